@@ -17,7 +17,7 @@ from fractolab.napari_plugin.reviewer import Reviewer
 from fractolab.napari_plugin.tabs.page import Maker, Page
 from fractolab.napari_plugin.worker import Report
 from fractolab.quality import as_doubts
-from fractolab.workflow.annotations.listed import distance_source
+from fractolab.workflow.annotations.listed import OVERVIEWS, distance_source
 from fractolab.workflow.common.display import listed
 from fractolab.workflow.editing import batches, live
 from fractolab.workflow.editing.document import View
@@ -83,7 +83,7 @@ class OverviewTab(Page):
             words = (
                 f"{len(placed)} of {len(rows)} fields are placed. Delete takes the selected one off again."
             )
-            if other := table.image[table.placed.astype(bool) & (table.source != reading.OVERVIEW)].tolist():
+            if other := table.image[table.placed.astype(bool) & ~table.source.isin(OVERVIEWS)].tolist():
                 words += (
                     f" The distance in the table is used, and not that on the picture, for {listed(other)}."
                 )

@@ -13,6 +13,8 @@ from fractolab.workflow.files import beside, relative
 from fractolab.workflow.tables.read import read_table
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
+# The second is saved with a field, so that the doubt reaches every study that uses the field.
+OVERVIEWS = OVERVIEW, DOUBTFUL_OVERVIEW = "the overview", "an overview of doubtful scale"
 _MOST_TABLES = 20
 _SAME = 0.005  # a share: a typed value may be the table's, rounded
 
@@ -87,8 +89,14 @@ def differ(one: float | None, other: float | None) -> bool:
 
 
 def disagreements(saved: Annotation, rows: Sequence[Listed]) -> list[Doubt]:
-    """Which value is used where a table has another. That is only a remark where a person chose it knowingly."""
+    """The doubts about a field's place, and which value is used where a table has another.
+
+    The latter is only a remark where a person chose the value knowingly.
+    """
     doubts, source, size = [], saved.distance_from, saved.calibration
+    if source == DOUBTFUL_OVERVIEW:
+        cause = "The distance was measured on an overview whose pixel size is in doubt."
+        doubts.append(Doubt("overview-scale-doubtful", cause, "Show the overview, and calibrate it."))
     for row in rows:
         if differ(saved.distance_mm, row.distance_mm):
             cause = (

@@ -11,7 +11,7 @@ from pydantic import JsonValue
 from fractolab.checks import Progress
 from fractolab.errors import FractolabError, InputError
 from fractolab.workflow.annotations import store
-from fractolab.workflow.annotations.listed import disagreements, settled
+from fractolab.workflow.annotations.listed import OVERVIEWS, disagreements, settled
 from fractolab.workflow.annotations.model import Annotation, Changes, Place
 from fractolab.workflow.common.display import counted, listed
 from fractolab.workflow.editing import batches, digests
@@ -121,7 +121,9 @@ class Session:
         placed = document.view.annotation.model_copy(update=overview.place(document.view, spot))
         distance_mm = overview.distances_mm(replace(document.view, annotation=placed))[saved.image_sha256]
         offer, step = (
-            partial(reading.offer_distance, distance_mm=distance_mm, source=reading.OVERVIEW),
+            partial(
+                reading.offer_distance, distance_mm=distance_mm, source=overview.source_of(document.view)
+            ),
             Step(),
         )
         if not force:
@@ -132,11 +134,11 @@ class Session:
     def set_distance(self, path: Path, text: str) -> None:
         """Clearing a distance goes back to the field's place on an overview, and clearing that to a table's."""
         changes, saved = reading.set_distance(text), store.load_annotation(path)[0]
-        if not text.strip() and saved.distance_from != reading.OVERVIEW:
+        if not text.strip() and saved.distance_from not in OVERVIEWS:
             self.read_all()
             for on in self.project.overviews_of(saved.image_sha256):
-                if distance_mm := overview.distances_mm(self.view_of(on)).get(saved.image_sha256):
-                    changes = {"distance_mm": distance_mm, "distance_from": reading.OVERVIEW}
+                if distance_mm := overview.distances_mm(view := self.view_of(on)).get(saved.image_sha256):
+                    changes = {"distance_mm": distance_mm, "distance_from": overview.source_of(view)}
         self.edit(path, lambda _: changes)
 
     def set_form(self, section: str, changes: Mapping[str, JsonValue]) -> None:
@@ -272,7 +274,7 @@ class Session:
         self.read_all()
         for content, spot in {spot.image_sha256: spot for spot in spots}.items():
             offer = partial(
-                reading.offer_distance, distance_mm=distances.get(content), source=reading.OVERVIEW
+                reading.offer_distance, distance_mm=distances.get(content), source=overview.source_of(view)
             )
             if not (paths := self.project.files_of(spot, view.path)):
                 self._say(f"{spot.image} was not found, so its distance does not follow this overview.")

@@ -131,14 +131,20 @@ def extremes_keys(project: Project, part: str) -> Keys:
 
 
 def dated_bands(project: Project) -> pd.DataFrame:
-    """The readings that dated bands stand for, with a specimen for each image."""
+    """The readings that dated bands stand for, with a specimen for each image, and the doubts about it."""
     rows = [
-        (name, row["cycles"], row["depth_um"] / 1000)
+        (name, row["cycles"], row["depth_um"] / 1000, name, "ok", outcome.quality, _causes(outcome))
         for name, _, outcome in project.outcomes("markers")
         for row in outcome.rows
         if outcome.quality != "unusable" and len(outcome.rows) > 1
     ]
-    return pd.DataFrame(rows, columns=["specimen", "cycles", "crack_length_mm"])
+    return pd.DataFrame(
+        rows, columns=["specimen", "cycles", "crack_length_mm", "image", "status", "quality", "note"]
+    )
+
+
+def _causes(outcome: Outcome) -> str:
+    return " ".join(doubt.cause for doubt in outcome.doubts if doubt.quality != "good")
 
 
 def flaw_sources(project: Project) -> list[str]:

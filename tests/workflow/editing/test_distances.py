@@ -5,8 +5,10 @@ from functools import partial
 
 import numpy as np
 import pytest
+import tifffile
 
 from fractolab.errors import InputError
+from fractolab.quality import Doubt
 from fractolab.workflow.editing import comparing, live, study
 from fractolab.workflow.editing.document import Conflict
 from fractolab.workflow.editing.edits import fronts, overview, reading
@@ -97,6 +99,16 @@ def test_a_teardown_of_dated_bands_gives_each_specimens_flaw(picture, session):
     largest = comparing.compared(work.project, lambda _: None).summary[study.TEARDOWN]["exponential"]
     assert (largest["specimen"], largest["eifs_um"]) == ("2.5.png", pytest.approx(25, rel=1e-3))
 
+    def notes():
+        doubts = comparing.compared(work.project, lambda _: None).doubts
+        return [doubt.cause for doubt in doubts if doubt.code == "detector-note"]
+
+    assert notes() == []
+    outcome = work.project.digests[paths[2.0]].outcomes["markers"]
+    outcome.doubts.append(Doubt("few-bands", "Two bands may be one."))
+    vars(outcome).pop("quality")
+    assert notes() == ["teardown: 2.0.png: Two bands may be one."]
+
 
 def test_a_table_without_images_is_a_crack_of_its_own(session, lab):
     (table := lab / "lug.csv").write_text("distance_mm,spacing_um\n1,2\n2,2\n")
@@ -181,3 +193,22 @@ def test_the_command_line_does_not_miss_an_overview_among_the_fields(placed, lab
     ran = cli("fcp", lab)
     assert ran.summary["stepwise"]["growth"] == pytest.approx(400)
     assert "no-distance" not in codes(ran)
+
+
+@pytest.mark.slow
+def test_a_doubt_about_the_overviews_scale_reaches_the_curve_until_it_is_settled(picture, session, lab, cli):
+    fields, whole = [picture("a.png"), picture("b.png")], lab / "whole.tif"
+    scale = {"resolution": (0.01, 0.01), "metadata": {"unit": "um"}}  # 100 µm a pixel
+    tifffile.imwrite(whole, np.full((48, 64), 120, np.uint8), imagej=True, **scale)
+    calibrate(work := session(), whole, "0.2 mm")
+    work.edit(whole, lambda view: overview.set_path(view, "", np.array([(0.0, 5)])))
+    for field, x in zip(fields, (20, 40), strict=True):
+        count(work, field, 5)
+        work.place(whole, field, (x, 5))
+    assert "overview-scale-doubtful" in [
+        doubt.code for doubt in live.fcp_curve(work.project, fields[0]).doubts
+    ]
+    assert codes(cli("fcp", lab))["overview-scale-doubtful"] == "check"
+    calibrate(work, whole, "0.1 mm")
+    assert distances(work) == {"a.png": 2, "b.png": 4}
+    assert not work.project.digests[fields[0]].placing

@@ -7,9 +7,13 @@ import numpy as np
 from fractolab.checks import Floats
 from fractolab.errors import InputError
 from fractolab.imaging.planimetry import along_path_px, bends_of
+from fractolab.quality import as_doubts
 from fractolab.workflow.annotations.convert import points
+from fractolab.workflow.annotations.listed import DOUBTFUL_OVERVIEW, OVERVIEW
 from fractolab.workflow.annotations.model import Changes, CrackPath, Overview, Place
 from fractolab.workflow.editing.document import View
+
+_OF_SCALE = ("scale", "field-width", "pixels-not-square", "stage-tilted")
 
 
 def set_path(view: View, crack: str, path_xy: Floats, fields: Collection[str] = ()) -> Changes:
@@ -76,3 +80,9 @@ def distances_mm(view: View) -> dict[str, float | None]:
         along_px = along_path_px(path.points_xy, field.xy, view.image.pixel_aspect)[0] if path else 0
         found[field.image_sha256] = float(np.round(along_px * size / 1000, 9)) or None if size else None
     return found
+
+
+def source_of(view: View) -> str:
+    """What a field records of the overview that gave it its distance."""
+    codes = [doubt.code for doubt in as_doubts(view.image.warnings) if doubt.quality != "good"]
+    return DOUBTFUL_OVERVIEW if any(word in code for code in codes for word in _OF_SCALE) else OVERVIEW

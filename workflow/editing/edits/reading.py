@@ -13,12 +13,12 @@ from fractolab.imaging.reading.formats.files import read_metadata
 from fractolab.imaging.reading.planes import parse_channel
 from fractolab.workflow.annotations import objectives
 from fractolab.workflow.annotations.convert import points
-from fractolab.workflow.annotations.listed import differ, distance_source, is_table
+from fractolab.workflow.annotations.listed import OVERVIEWS, differ, distance_source, is_table
 from fractolab.workflow.annotations.model import Annotation, Calibration, Changes
 from fractolab.workflow.editing.document import Conflict, View
 
 CHANNELS = ("grey", "red", "green", "blue", "brightest", "darkest", "matrix")
-TYPED, STAGE, OVERVIEW = "typed", "the stage", "the overview"
+TYPED, STAGE = "typed", "the stage"
 
 
 def set_pixel_size(view: View, text: str) -> Changes:
@@ -145,9 +145,10 @@ def set_distance(text: str) -> Changes:
 def offer_distance(saved: Annotation, distance_mm: float | None, source: str) -> Changes:
     """A distance that was worked out. It replaces a table's, but not one that a person gave in another way."""
     changes: Changes = {"distance_mm": distance_mm, "distance_from": source if distance_mm else None}
-    own = saved.distance_mm and saved.distance_from != source and not is_table(saved.distance_from)
+    same = saved.distance_from in (OVERVIEWS if source in OVERVIEWS else (source,))
+    own = saved.distance_mm and not same and not is_table(saved.distance_from)
     if distance_mm is None:
-        return changes if saved.distance_from == source else {}
+        return changes if same else {}
     if own and differ(saved.distance_mm, distance_mm):
         what = f"a distance of {saved.distance_mm:.4g} mm ({distance_source(saved.distance_from)})"
         raise Conflict(what, lambda: changes)

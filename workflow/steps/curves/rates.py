@@ -31,6 +31,7 @@ from fractolab.workflow.steps.curves.record import (
     read_sizes,
     specimen_rows,
 )
+from fractolab.workflow.steps.images.doubts import doubts_beside
 from fractolab.workflow.steps.products import MeasuredCurve, Product
 from fractolab.workflow.tables.table import Table
 from fractolab.workflow.tables.unused import OF_RECORDS
@@ -118,7 +119,10 @@ def run(settings: Settings, results: Results, chain: Chain) -> list[Product]:
     test = _specimen(settings, chain)
     # Without a geometry and a loading, no load or width could bear on the rates.
     bearing = OF_RECORDS if test.loading else OF_RECORDS[-1:]
-    table = long_form(chain.read_table(settings.table, KEYS, settings.length_unit, bearing=bearing))
+    table = chain.read_table(settings.table, KEYS, settings.length_unit, bearing=bearing)
+    if table.has("image"):
+        chain.opened.stored += doubts_beside(table)
+    table = long_form(table)
     (unit, cycles), unseen = read_clock(table), np.zeros(len(table), bool)
     extrapolate = bool(settings.eifs or settings.eifs_up_to_mm)
     if settings.potential:
