@@ -150,11 +150,27 @@ EVEN = 0.172
 UNEVEN_ALIGNMENT = 0.8
 # [degrees a gap] Nor do they fan out as fast as this.
 UNEVEN_FAN_DEG = 0.9
+# [coherence] Marks that are too uneven to accept are still shown, as doubtful, if they are this parallel,
+FRONTS_ALIGNMENT = 0.97
+# [degrees a gap] fan out no faster than this,
+FRONTS_FAN_DEG = 0.7
+# [share] and cover this much of the field: the first with empty far bands, the second with full ones.
+FRONTS_SHARE = (0.03, 0.1)
+# [coherence] So are scraps of even ridges that agree this well in direction.
+SCRAPS_ALIGNMENT = 0.95
 
 # --- Whether they may be something else ---
 
 # [coherence] A crack crosses a field one way, whereas each colony of pearlite has its own.
 ONE_DIRECTION = 0.65
+# [grey levels] Etched lamellae are at least this strong. Fainter ridges that cross are facets of a fracture.
+ETCHED_CONTRAST = 4
+# [share] Ridges count as another colony if they scatter by less than this,
+COLONY_UNEVENNESS = 0.15
+# [cosine of the doubled angle] and run over 36° off the main ones.
+COLONY_ACROSS = 0.3
+# [share] Of the strong, even ridges. Wavy striations have up to about this much running across.
+COLONY_SHARE = 0.03
 # [share] A tool's feed is steadier than any crack's advance.
 MACHINED_UNEVENNESS = 0.045
 # [share] And no tear ridge or grain boundary breaks its grooves.
@@ -171,6 +187,8 @@ RULED_TURN_DEG = 2.0
 SMALL_SHARE = 0.015
 # [cells] And seldom make a patch of ten marks that is two marks wide.
 SURE_CELLS = 20
+# [share] A few ridges may scatter only this much and be sure, since cleavage steps can be as even by chance.
+FEW_EVEN = 0.155
 # [share] Ridges may scatter up to this and be sure, if they stand alone at their scale.
 LONE_UNEVENNESS = 0.183
 # [ratio] They do if the far bands hold less than this much of their area.

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fractolab.imaging.striations import thresholds as th
-from fractolab.imaging.striations.gaps import Gaps
+from fractolab.imaging.striations.gaps import Gaps, join
 from fractolab.imaging.striations.patches import Patch, direction_of, patches_of
 from fractolab.imaging.striations.pooling import pooled
 from fractolab.imaging.striations.sequences import programmed
@@ -13,6 +13,8 @@ from fractolab.imaging.striations.survey import Family
 
 _NO_RUN = "no run of parallel, evenly spaced ridges was found"
 _MACHINED = "they are as regular as machining grooves, and fill the field"
+_LITTLE_GROUND = "they cover little ground, as cleavage steps do"
+_UNEVEN = "they are hardly more evenly spaced than rub marks or an etched structure"
 
 
 @dataclass(frozen=True)
@@ -54,27 +56,48 @@ def _is_even(verdict: Verdict) -> bool:
 def _best_pool(families: list[Family], field_px: int) -> Verdict:
     tried_px: list[float] = []
     reasons = []
+    doubtful = None
     for family in sorted(families, key=lambda family: -family.score):
         if family.cells < th.LEAST_CELLS / 2 or any(family.offset(px) < th.POOL_FULL for px in tried_px):
             continue
         pool = pooled(families, family.spacing_px)
         tried_px += [family.spacing_px, pool.spacing_px]
+        share = pool.gaps.area_px / field_px
         if reason := _refusal(pool, families):
+            if not reasons and _like_fronts(pool, share, families):
+                doubtful = Verdict(tuple(patches_of(pool.gaps)), th.MOST_SCALE_ERROR, _UNEVEN)
             reasons.append(reason)
             continue
         patches = patches_of(pool.gaps)
         largest = Family(pool.period_px, patches[0][1])
-        share = pool.gaps.area_px / field_px
         # The larger the field, the more small patches line up in it by chance.
         scattered = share < th.TINY_SHARE or pool.alignment < th.ONE_DIRECTION
         if largest.cells < (th.FULL_EVIDENCE if scattered else th.LEAST_CELLS):
+            if not reasons and _even_scraps(pool, share):
+                doubtful = Verdict(tuple(patches), th.MOST_SCALE_ERROR, _LITTLE_GROUND)
             reasons.append("the parallel marks lie in scraps too small to be told from chance")
             continue
         doubt = _look_alike(pool, largest, share, families)
         if reasons and not doubt:
             doubt = "uneven marks of another spacing cover more of the field"
         return Verdict(tuple(patches), min(_scale_error(pool, families), th.MOST_SCALE_ERROR), doubt)
+    if doubtful and doubtful.patches:
+        return doubtful
     return Verdict(reason=reasons[0] if reasons else _NO_RUN)
+
+
+def _like_fronts(pool: Family, share: float, families: list[Family]) -> bool:
+    """Whether marks too uneven to accept still cross much of the field in parallel, as crack fronts do."""
+    if pool.cells < th.SURE_CELLS or pool.spacing_px < th.RESOLVED_PX:
+        return False
+    far = _other_scales(pool, families)
+    parallel = pool.alignment > th.FRONTS_ALIGNMENT and pool.fan_deg < th.FRONTS_FAN_DEG
+    return parallel and far < 1 and bool(share > np.interp(far, (0, 1), th.FRONTS_SHARE))
+
+
+def _even_scraps(pool: Family, share: float) -> bool:
+    """Whether scraps agree too well, in spacing and in direction, to be chance."""
+    return share > th.SMALL_SHARE and pool.unevenness < th.REGULAR and pool.alignment > th.SCRAPS_ALIGNMENT
 
 
 def _refusal(pool: Family, families: list[Family]) -> str:
@@ -97,7 +120,7 @@ def _refusal(pool: Family, families: list[Family]) -> str:
 
 def _look_alike(pool: Family, largest: Family, share: float, families: list[Family]) -> str:
     """Why a person should judge `pool` on the overlay, or nothing if it is plainly striated."""
-    if pool.alignment < th.ONE_DIRECTION:
+    if pool.alignment < th.ONE_DIRECTION or _has_colonies(largest, families):
         return "they face many ways, as the lamellae of pearlite do"
     if pool.unevenness < th.MACHINED_UNEVENNESS and share > th.MACHINED_SHARE:
         return _MACHINED
@@ -108,14 +131,24 @@ def _look_alike(pool: Family, largest: Family, share: float, families: list[Fami
     ):
         return "they run straight along the rows or columns, as scan lines and the seams of a mosaic do"
     if share < th.SMALL_SHARE or largest.cells < th.SURE_CELLS:
-        return "they cover little ground, as cleavage steps do"
+        return _LITTLE_GROUND
     if pool.unevenness < th.STRAIGHT_UNEVENNESS and pool.alignment > th.STRAIGHT_ALIGNMENT:
         return "they are as straight and as regular as machining grooves, or electrical interference"
-    if pool.unevenness > (
-        th.LONE_UNEVENNESS if _other_scales(pool, families) < th.LONE_FAR_AREA else th.EVEN
-    ):
-        return "they are hardly more evenly spaced than rub marks or an etched structure"
-    return ""
+    lone = _other_scales(pool, families) < th.LONE_FAR_AREA
+    most = (
+        th.LONE_UNEVENNESS if lone else np.interp(pool.cells, th.EVIDENCE_CELLS[1:3], (th.FEW_EVEN, th.EVEN))
+    )
+    return _UNEVEN if pool.unevenness > most else ""
+
+
+def _has_colonies(main: Family, families: list[Family]) -> bool:
+    """Whether the strong ridges of `main` have neighbours as strong and as even that run across them."""
+    if main.contrast < th.ETCHED_CONTRAST:
+        return False
+    gaps = join([family.gaps for family in families if family.offset(main.spacing_px) < th.FACET_RANGE])
+    gaps = gaps.where((gaps.contrast > main.contrast / 2) & (gaps.unevenness < th.COLONY_UNEVENNESS))
+    across = (gaps.axis / main.gaps.mean_axis).real * main.alignment < th.COLONY_ACROSS
+    return gaps.where(across).area_px > th.COLONY_SHARE * gaps.area_px
 
 
 def _other_scales(pool: Family, families: list[Family]) -> float:

@@ -108,7 +108,7 @@ def striation_overlay(image: "imaging.Micrograph", field: "imaging.StriationFiel
     for number, patch in enumerate(field.patches[:20], 1):
         canvas.text(f"{number}", tick_marks(patch)[0].max(axis=0) + 5, RED if patch.rejected else YELLOW)
     spacing = f"{field.spacing_um:.3g} um" if field.spacing_um else f"{field.spacing_px or 0:.1f} px"
-    canvas.text(f"{spacing}, {field.count} counted" if field.count else "no striations", (0, 0))
+    canvas.text(f"{spacing}, {field.count} counted" if field.count else "no striations found", (0, 0))
     return canvas.png()
 
 

@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from fractolab.imaging.micrograph import Micrograph
 from fractolab.imaging.reading.read import read_micrograph
 from fractolab.imaging.striations.measure import measure_striations
 from fractolab.quality import quality_of
@@ -44,3 +45,21 @@ def test_model_labelled_lines_are_met(outside):
             ends = np.reshape(ends, (2, 2))
             found = measured(outside / row.file, line_xy=ends).spacing_px
             assert found == pytest.approx(np.linalg.norm(ends[1] - ends[0]) / gaps, rel=0.15), row.file
+
+
+def cropped(path, rows, columns):
+    image = read_micrograph(path, pixel_size_um=1)
+    return measure_striations(Micrograph(image.pixels[rows, columns], image.valid[rows, columns]))
+
+
+def test_a_part_of_an_irregular_field_is_shown_as_doubtful(outside):
+    field = cropped(outside / "striations/ct_str5_m.jpg", slice(100, 570), slice(400, 870))
+    assert field.spacing_px == pytest.approx(27, rel=0.15)
+    assert quality_of(field.warnings) == "check"
+
+
+@pytest.mark.parametrize("corner", [130, 260])
+def test_pearlite_with_one_main_colony_is_doubted(outside, corner):
+    part = slice(corner, corner + 495)
+    field = cropped(outside / "negatives/pearlite.png", part, part)
+    assert "pearlite" in field.reason
