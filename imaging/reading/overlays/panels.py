@@ -87,9 +87,22 @@ def _upright_gutters(grey: Array) -> list[tuple[int, int]]:
             continue
         # Resin between two specimens has no straight edges, and a drawn line has one picture on both sides.
         edged = np.abs(rows[:, [left - 3, right + 2]] - rows[:, [left, right - 1]]) > th.GUTTER_CONTRAST
-        if edged.mean(axis=0).min() > th.GUTTER_EDGE and not _is_one_picture(rows, left - 3, right + 2):
+        if edged.mean(axis=0).min() <= th.GUTTER_EDGE or _is_one_picture(rows, left - 3, right + 2):
+            continue
+        if not _is_shrinkage_gap(rows, left, right):
             found.append((left, right))
     return found
+
+
+def _is_shrinkage_gap(rows: Array, left: int, right: int) -> bool:
+    """Whether a black strip parts plain, dark mount from metal whose edge wanders. A gutter's edges are ruled."""
+    mount, metal = sorted((rows[:, :left][:, ::-1], rows[:, right:]), key=np.median)
+    level = np.median(metal)
+    plain = np.ptp(np.percentile(mount, [25, 75])) < th.GUTTER_CONTRAST and np.median(mount) < level / 2
+    if not plain or np.median(rows[:, left:right]) > th.GUTTER_BLACK:
+        return False
+    starts = (metal[:, : th.WIDEST_LINE_PX] > level / 2).argmax(axis=1)
+    return bool(1 - np.bincount(starts).max() / len(starts) > th.WANDERING)
 
 
 def _is_one_picture(rows: Array, left: int, right: int) -> bool:

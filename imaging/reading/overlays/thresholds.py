@@ -175,6 +175,8 @@ SMALLEST_PANEL = 0.18
 GUTTER_CONTRAST = 20
 # [share] Along this much of the gutter, on both sides.
 GUTTER_EDGE = 0.55
+# [share] Of the rows. The edge of bright metal beside a shrinkage gap is out of line in more.
+WANDERING = 0.2
 # [px] A wider strip is no drawn line.
 WIDEST_LINE_PX = 14
 # [ratio] Across a line that is drawn over one picture, the pixels differ by no more than this times the usual.

@@ -158,6 +158,15 @@ def test_panels_are_declined(read, gutter, ink):
     assert codes(found)["several-panels"] == "check"
 
 
+def test_the_gap_between_a_specimen_and_its_mount_makes_no_panels(read):
+    rng = np.random.default_rng(0)
+    depth = np.arange(360)[:, None] - 120 - np.repeat(rng.integers(0, 3, 40), 12)
+    grey = np.select([depth > 0, depth > -10], [190, 5], 45) + rng.normal(0, 2, depth.shape)
+    assert "several-panels" not in codes(
+        read(Image.fromarray(grey.clip(0).astype(np.uint8)), pixel_size_um=1)
+    )
+
+
 def test_a_line_across_one_picture_makes_no_panels(read):
     image, pen = specimen(spread=25)
     pen.line([(240, 0), (240, 360)], "white")
