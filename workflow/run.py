@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -134,5 +135,7 @@ def raise_stop(sections: Sequence[Results], study: Study) -> None:
     """Raise the first error that stopped one of the sections, with its place."""
     for section in sections:
         if section.stopped:
-            with located(study.path), located(f"[{section.name}]"):
+            # The law has no section of its own, and its errors name the model.
+            place = nullcontext() if section.step == "law" else located(f"[{section.name}]")
+            with located(study.path), place:
                 raise section.stopped

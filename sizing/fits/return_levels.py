@@ -182,7 +182,7 @@ class SizeFit:
             notes.append(
                 Doubt(
                     "size-extrapolated",
-                    f"This size is extrapolated to {reach:,.0f} times the material inspected. The interval "
+                    f"The size expected in {reach:,.0f} times the material inspected is an extrapolation. Its interval "
                     "holds only if the model does, and if no other kind of flaw appears at that scale.",
                     "Compare models, or inspect more.",
                     "check" if reach > FAR_BEYOND else "good",
