@@ -164,7 +164,7 @@ def pit_to_crack(constants: PitConstants) -> PitToCrack:
 
     Examples
     --------
-    >>> from fractolab.growth.corrosion.constants import ILLUSTRATIVE_PITTING
+    >>> from fractolab.growth import ILLUSTRATIVE_PITTING
     >>> found = pit_to_crack(ILLUSTRATIVE_PITTING)
     >>> print(found.criterion, found.transition_depth_mm.round(3))
     threshold 0.092

@@ -153,9 +153,7 @@ def eifs(
 
     Examples
     --------
-    >>> from fractolab.growth.geometries.plates import SurfaceCrack
-    >>> from fractolab.growth.laws.materials import MATERIALS
-    >>> from fractolab.growth.loads.loadings import ConstantAmplitude
+    >>> from fractolab.growth import ConstantAmplitude, MATERIALS, SurfaceCrack
     >>> found = eifs(MATERIALS["7010-T7651"], SurfaceCrack(8, 25), ConstantAmplitude(323, 0.1), 34_095)
     >>> print(found.depth_mm.round(2))
     0.16

@@ -67,7 +67,7 @@ def stress_intensity(
 
     Examples
     --------
-    >>> from fractolab.growth.geometries.through import CentreCrack
+    >>> from fractolab.growth import CentreCrack
     >>> print(stress_intensity(CentreCrack(width_mm=1000), 10, stress_mpa=100).depth_mpa_sqrt_m.round(1))
     17.7
     """
@@ -139,7 +139,7 @@ def grown_half_widths(geometry: Geometry, depth_mm: ArrayLike, loading: Loading 
 
     They are NaN for a through crack, and are kept inside the part, as `stress_intensity` needs them.
 
-    >>> from fractolab.growth.geometries.plates import SurfaceCrack
+    >>> from fractolab.growth import SurfaceCrack
     >>> grown_half_widths(SurfaceCrack(8, 40), [0.5, 2]).round(2)
     array([0.56, 2.27])
     """

@@ -117,9 +117,7 @@ def life(
 
     Examples
     --------
-    >>> from fractolab.growth.geometries.plates import SurfaceCrack
-    >>> from fractolab.growth.laws.materials import MATERIALS
-    >>> from fractolab.growth.loads.loadings import ConstantAmplitude
+    >>> from fractolab.growth import ConstantAmplitude, MATERIALS, SurfaceCrack
     >>> found = life(MATERIALS["7010-T7651"], SurfaceCrack(8, 25), ConstantAmplitude(323, 0.1), 0.165)
     >>> print(found.cycles.round(-3), found.end)
     34000.0 toughness

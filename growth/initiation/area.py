@@ -71,8 +71,7 @@ def initiation_probability(
     Examples
     --------
     >>> from scipy.stats import lognorm
-    >>> from fractolab.growth.initiation.constants import ILLUSTRATIVE_2219
-    >>> from fractolab.growth.initiation.model import initiation_life
+    >>> from fractolab.growth import ILLUSTRATIVE_2219, initiation_life
     >>> lives = initiation_life(ILLUSTRATIVE_2219, [-288, 288], np.geomspace(10, 600, 50))
     >>> small, large = (initiation_probability(lives, lognorm(0.5, scale=53), area_mm2=a) for a in (0.01, 10))
     >>> small.median_cycles > large.median_cycles

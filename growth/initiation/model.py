@@ -145,7 +145,7 @@ def initiation_life(
 
     Examples
     --------
-    >>> from fractolab.growth.initiation.constants import ILLUSTRATIVE_2219
+    >>> from fractolab.growth import ILLUSTRATIVE_2219
     >>> initiation_life(ILLUSTRATIVE_2219, [-288, 288], [60, 120, 180, 300, 480]).critical_grain_um
     120.0
     """

@@ -33,7 +33,7 @@ def local_strains(
 
     Examples
     --------
-    >>> from fractolab.growth.initiation.constants import ILLUSTRATIVE_2219
+    >>> from fractolab.growth import ILLUSTRATIVE_2219
     >>> local_strains(ILLUSTRATIVE_2219, [300, -300], plastic_modulus_mpa=0).grain_stress_mpa.round().tolist()
     [140.0, -140.0]
     """

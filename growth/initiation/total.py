@@ -52,10 +52,7 @@ def total_life(
 
     Examples
     --------
-    >>> from fractolab.growth.geometries.plates import SurfaceCrack
-    >>> from fractolab.growth.initiation.constants import ILLUSTRATIVE_2219
-    >>> from fractolab.growth.initiation.model import initiation_life
-    >>> from fractolab.growth.laws.materials import MATERIALS
+    >>> from fractolab.growth import ILLUSTRATIVE_2219, MATERIALS, SurfaceCrack, initiation_life
     >>> first = initiation_life(ILLUSTRATIVE_2219, [-288, 288], [60, 120, 240])
     >>> print(total_life(first, MATERIALS["7010-T7651"], SurfaceCrack(8, 25)).cycles > first.cycles)
     True

@@ -65,7 +65,7 @@ def find_marker_bands(
 
     Examples
     --------
-    >>> from fractolab.imaging.simulate.markers import simulate_marker_bands
+    >>> from fractolab.imaging import simulate_marker_bands
     >>> made = simulate_marker_bands([50, 80, 120], shape=(160, 320), rng=1)
     >>> find_marker_bands(made.image, origin_xy=made.origin_xy).table().depth_px.round().tolist()
     [50.0, 80.0, 120.0]

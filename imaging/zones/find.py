@@ -70,7 +70,7 @@ def find_zones(
 
     Examples
     --------
-    >>> from fractolab.imaging.simulate.zones import simulate_fracture
+    >>> from fractolab.imaging import simulate_fracture
     >>> made = simulate_fracture("through", depth_px=90, rng=1)
     >>> zones = find_zones(made.image, fatigue_xy=made.fatigue_xy, final_xy=made.final_xy)
     >>> round(zones.summary()["length_9_point_px"], -1)

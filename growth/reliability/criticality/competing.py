@@ -81,9 +81,7 @@ def equivalent_flaws(
     Examples
     --------
     >>> from scipy import stats
-    >>> from fractolab.growth.geometries.plates import EmbeddedCrack, SurfaceCrack
-    >>> from fractolab.growth.laws.materials import MATERIALS
-    >>> from fractolab.growth.loads.loadings import ConstantAmplitude
+    >>> from fractolab.growth import ConstantAmplitude, EmbeddedCrack, MATERIALS, SurfaceCrack
     >>> model = MATERIALS["7050-T7451"], SurfaceCrack(12, 12), ConstantAmplitude(240, 0.1)
     >>> found = equivalent_flaws(*model, stats.lognorm(0.3, scale=0.1), rival_geometry=EmbeddedCrack(12, 12))
     >>> bool((found.equivalent_depth_mm > found.depth_mm).all())

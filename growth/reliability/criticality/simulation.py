@@ -260,10 +260,7 @@ def simulate_criticality(
     Examples
     --------
     >>> from scipy import stats
-    >>> from fractolab.growth.geometries.plates import SurfaceCrack
-    >>> from fractolab.growth.laws.materials import MATERIALS
-    >>> from fractolab.growth.loads.loadings import ConstantAmplitude
-    >>> from fractolab.growth.reliability.criticality.surfaces import StressProfile
+    >>> from fractolab.growth import ConstantAmplitude, MATERIALS, StressProfile, SurfaceCrack
     >>> model = MATERIALS["7010-T7651"], SurfaceCrack(8, 25), ConstantAmplitude(380, 0.1)
     >>> inclusions = Defect("inclusion", stats.gumbel_r(0.0163, 0.0052), base_area_mm2=0.186)
     >>> found = simulate_criticality(*model, StressProfile(50, 25, 1), [inclusions], replicates=500)

@@ -42,9 +42,7 @@ def life_to_size(
 
     Examples
     --------
-    >>> from fractolab.growth.geometries.plates import SurfaceCrack
-    >>> from fractolab.growth.laws.materials import MATERIALS
-    >>> from fractolab.growth.loads.loadings import ConstantAmplitude
+    >>> from fractolab.growth import ConstantAmplitude, MATERIALS, SurfaceCrack
     >>> model = MATERIALS["7010-T7651"], SurfaceCrack(8, 25), ConstantAmplitude(380, 0.1)
     >>> life_to_size(*model, 0.1, [0.05, 1, 20]).round(-3)
     array([    0., 23000., 28000.])
@@ -91,9 +89,7 @@ def size_at_life(
 
     Examples
     --------
-    >>> from fractolab.growth.geometries.plates import SurfaceCrack
-    >>> from fractolab.growth.laws.materials import MATERIALS
-    >>> from fractolab.growth.loads.loadings import ConstantAmplitude
+    >>> from fractolab.growth import ConstantAmplitude, MATERIALS, SurfaceCrack
     >>> model = MATERIALS["7010-T7651"], SurfaceCrack(8, 25), ConstantAmplitude(380, 0.1)
     >>> size_at_life(*model, 0.1, [0, 23_000, 30_000]).round(1)
     array([0.1, 1. , inf])
