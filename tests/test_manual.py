@@ -40,6 +40,7 @@ def says_the_same(quoted, printed):
         "api",
         "materials",
         "inspections",
+        "studies",
     ],
 )
 @pytest.mark.slow
