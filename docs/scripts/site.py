@@ -88,6 +88,7 @@ def _reference(package: str) -> str:
             f".. autoclass:: {kind.__module__}.{kind.__name__}\n   :members:\n"
         )
     lines = [package, "=" * len(package), "", _summary(package), ""]
+    lines += [f"To run an example, first type `import numpy as np` and `from {package} import *`.", ""]
     if constants:
         lines += [f"Beside what follows, it has {', '.join(constants)}.", ""]
     for topic, entries in sorted(topics.items()):
