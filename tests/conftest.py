@@ -50,7 +50,7 @@ class Ran:
     """What a command printed and wrote."""
 
     def __init__(self, status, out, printed):
-        from fractolab.workflow.cli.compiling import COMPILING
+        from fractolab.workflow.batch.compiling import COMPILING
 
         self.status, self.out, self.stdout = status, out, printed.out
         self.stderr = printed.err.replace(f"{COMPILING}\n", "")  # which depends on the tests that ran before

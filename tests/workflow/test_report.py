@@ -14,7 +14,7 @@ import pytest
 from PIL import Image
 
 from fractolab.quality import Doubt
-from fractolab.workflow.cli.compiling import COMPILING
+from fractolab.workflow.batch.compiling import COMPILING
 from fractolab.workflow.common.display import Display, banded
 from fractolab.workflow.common.results import Picture, Results
 from fractolab.workflow.folder.output import open_folder
@@ -174,7 +174,7 @@ def test_the_micrographs_shown_are_the_doubtful_ones_and_a_spread_of_the_rest():
 @pytest.mark.slow
 def test_compiling_is_announced_once_and_only_when_it_happens(tmp_path):
     (tmp_path / "twice.py").write_text(
-        "import sys\nfrom fractolab.workflow.cli.compiling import compiling_announced\n"
+        "import sys\nfrom fractolab.workflow.batch.compiling import compiling_announced\n"
         "def one():\n    return 1\n"
         "for run in 'cold', 'warm':\n"
         "    print(run, file=sys.stderr)\n"
@@ -184,6 +184,24 @@ def test_compiling_is_announced_once_and_only_when_it_happens(tmp_path):
     )
     done = subprocess.run([sys.executable, tmp_path / "twice.py"], capture_output=True, text=True, check=True)
     assert done.stderr.splitlines() == ["cold", COMPILING, "warm"]
+
+
+@pytest.mark.slow
+def test_compiling_in_worker_processes_is_announced_once(tmp_path):
+    (tmp_path / "workers.py").write_text(
+        "from fractolab.workflow.batch.compiling import compiling_announced\n"
+        "from fractolab.workflow.batch.runner import Runner\n"
+        "def work(number):\n"
+        "    import numba\n"
+        "    return numba.cfunc('int64()')(lambda: 1).address\n"
+        "if __name__ == '__main__':\n"
+        "    with compiling_announced():\n"
+        "        list(Runner(jobs=2).map(work, [1, 2]))\n"
+    )
+    done = subprocess.run(
+        [sys.executable, tmp_path / "workers.py"], capture_output=True, text=True, check=True
+    )
+    assert done.stderr.splitlines() == [COMPILING]
 
 
 @pytest.mark.slow

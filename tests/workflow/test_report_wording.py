@@ -1,5 +1,6 @@
 """The prose of the report: every step has some, and it cites only what the manual cites."""
 
+import ast
 import re
 from pathlib import Path
 
@@ -7,7 +8,9 @@ import pandas as pd
 import pytest
 
 from fractolab.quality import Doubt
+from fractolab.workflow.common.display import Display
 from fractolab.workflow.common.results import Results
+from fractolab.workflow.output.report.findings import sort_findings
 from fractolab.workflow.output.report.method import CITATION
 from fractolab.workflow.output.report.wording import book
 from fractolab.workflow.output.report.wording.plain import PlainWords
@@ -34,6 +37,63 @@ def test_each_step_has_a_method_and_a_sentence_for_the_report(name):
     for pattern, words in wording.findings.items():
         words.format(*"x" * pattern.count("*"))
         assert not words or words.endswith((".", "}")), f"'{words}' is no whole sentence"
+
+
+def labels_in_the_source():
+    """Each label of a finding that is written out where it is entered, with * for what varies."""
+    for path in (ROOT / "workflow" / "steps").rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_bytes())):
+            if isinstance(node, ast.Subscript) and getattr(node.value, "attr", "") == "findings":
+                parts = node.slice.values if isinstance(node.slice, ast.JoinedStr) else [node.slice]
+                label = "".join(part.value if isinstance(part, ast.Constant) else "*" for part in parts)
+                if label != "*":
+                    yield label
+
+
+def test_each_finding_in_the_source_has_its_wording():
+    """For the findings that no test brings about. conftest.py holds the others to their own step's wording."""
+    blocks = [block for name, block in book.steps().items() if name in STEPS]
+    known = {p.partition(": ")[0] for block in blocks for p in (*block.findings, *block.further)}
+    known = (known | set(book.general().further)) - {"*"}
+    labels = set(labels_in_the_source())
+    assert len(labels) > 80
+
+    def alike(one, other):
+        return book.looked_up(one, {other: ""}) or book.looked_up(other, {one: ""})
+
+    assert not [label for label in labels if not any(alike(label, pattern) for pattern in known)]
+
+
+def test_a_finding_that_was_renamed_is_known_to_have_no_wording():
+    findings = {"Best fit": "gusts", "Probability of each": "gusts 99%"}
+    section = Results("spectra", "", step="spectra", findings=findings)
+    found = sort_findings(section, PlainWords([section]))
+    assert (found.unworded, found.further) == (["Best fit: gusts"], [("Best fit", "gusts")])
+
+
+@pytest.mark.parametrize(
+    ("metric", "inch"),
+    [
+        ("The curve shows only that it is under 254 µm.", "The curve shows only that it is under 10 mil."),
+        ("No spacing at 12.7, 50.8 mm, so it stops at 2.54 mm.", "No spacing at 0.5, 2 in, so it stops at 0.1 in."),
+        ("Unresolved fields (1.27, 2.54 mm) count.", "Unresolved fields (0.05, 0.1 in) count."),
+        ("It holds for 11 to 22 MPa√m and -689 MPa.", "It holds for 10 to 20 ksi√in and -99.9 ksi."),
+        ("1,270 µm (95%: 254 to 2,540)", "50 mil (95%: 10 to 100)"),
+        ("100 per mm² (standard deviation between fields 10)", "65,000 per in² (standard deviation between fields 6,500)"),
+        ("The fields come to 1.2 per mm; good practice asks for two.", "The fields come to 30 per in; good practice asks for 51 per in."),
+        # A number that shares the unit of another, the constants of a law, and the user's own names
+        ("It learnt at 0.5 µm a pixel, but this image has 0.3.", None),
+        ("Paris: threshold 3 MPa√m (m per cycle, MPa√m)", None),
+        ("at 5 mm x500.csv is empty.", None),
+        ("Specimen hole 8 mm aft has one reading.", None),
+    ],
+)  # fmt: skip
+def test_a_report_in_inches_has_its_doubts_in_inches(metric, inch):
+    section = Results("a", "", inputs=[Path("at 5 mm x500.csv")])
+    section.add_table("t", pd.DataFrame({"specimen": ["hole 8 mm aft"]}))
+    plain = PlainWords([section], Display("inch"))
+    assert plain.cause(Doubt("any", metric)) == plain.in_units(metric) == (inch or metric)
+    assert PlainWords([section], Display()).in_units(metric) == metric
 
 
 def test_the_method_cites_only_what_the_manual_cites():

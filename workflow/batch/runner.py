@@ -1,5 +1,6 @@
 """Run one function over many items: here, in worker processes, or on a Dask cluster."""
 
+import ctypes
 import multiprocessing
 import os
 import signal
@@ -7,16 +8,19 @@ import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import ExitStack
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any, TypeVar
 
 from fractolab.errors import InputError, needs_extra
+from fractolab.workflow.batch.compiling import announce, compiling_announced
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
 
 _PATIENCE_S = 20
+_FOR_A_WORKERS_LIFE = ExitStack()
 
 
 @dataclass(frozen=True)
@@ -77,7 +81,9 @@ def _until_a_worker_dies(
     function: Callable[[Item], Value], items: Iterator[Item], jobs: int, unfinished: list[Item]
 ) -> Iterator[tuple[Item, Value]]:
     others = set(multiprocessing.active_children())
-    pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _start_worker)
+    context = multiprocessing.get_context("spawn")
+    compiling = context.RawValue(ctypes.c_bool)  # without a lock, which a killed worker could keep
+    pool = ProcessPoolExecutor(jobs, context, _start_worker, (compiling,))
     running: dict[Future[Value], Item] = {}
     try:
         while True:
@@ -88,7 +94,10 @@ def _until_a_worker_dies(
             if not running:
                 return
             # A timeout lets Ctrl-C through on Windows.
-            for future in wait(running, timeout=0.5, return_when=FIRST_COMPLETED).done:
+            done = wait(running, timeout=0.5, return_when=FIRST_COMPLETED).done
+            if compiling.value:
+                announce()
+            for future in done:
                 value = future.result()
                 yield running.pop(future), value
     except BrokenProcessPool:
@@ -99,8 +108,9 @@ def _until_a_worker_dies(
         pool.shutdown(cancel_futures=True)
 
 
-def _start_worker() -> None:
+def _start_worker(compiling: ctypes.c_bool) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    _FOR_A_WORKERS_LIFE.enter_context(compiling_announced(lambda: setattr(compiling, "value", True)))
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OPENCV_FOR_THREADS_NUM"):
         os.environ[name] = "1"
 

@@ -86,7 +86,7 @@ def _bars() -> "Progress":
     )
 
 
-def show(sections: Sequence["Results"], out: Path, report: str = "report.html") -> None:
+def show(sections: Sequence["Results"], out: Path, report: str, in_units: Callable[[str], str]) -> None:
     """Print each section: its quality and doubts first, then its findings and remarks."""
     titles = {section.name: section.title for section in sections}
     if len(sections) > 1:
@@ -97,14 +97,14 @@ def show(sections: Sequence["Results"], out: Path, report: str = "report.html") 
         print(f"{section.title} [{section.quality}]")
         doubts = gravest_first(section.doubts)
         for doubt in (doubt for doubt in doubts if doubt.quality != "good"):
-            print(f"  Warning: {doubt}")
+            print(f"  Warning: {in_units(doubt)}")
         if section.inherited:
             sources = "; ".join(titles[name] for name in section.inherited)
             print(f"  Warning: The doubts about these hold here too: {sources}.")
         for label, text in section.findings.items():
-            print(f"  {label}: {text}")
+            print(f"  {label}: {in_units(text)}")
         for doubt in (doubt for doubt in doubts if doubt.quality == "good"):
-            print(f"  Note: {doubt}")
+            print(f"  Note: {in_units(doubt)}")
     for section in (section for section in sections if section.stopped):
         print(f"fractolab: [{section.name}]: {' '.join(str(section.stopped).split())}", file=sys.stderr)
     print(f"Written to {out}. Open {out / report}")

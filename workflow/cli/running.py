@@ -9,8 +9,8 @@ from typing import Annotated, Literal
 
 import typer
 
+from fractolab.workflow.batch.compiling import compiling_announced
 from fractolab.workflow.batch.runner import Runner
-from fractolab.workflow.cli.compiling import compiling_announced
 from fractolab.workflow.cli.console import progress_bar, show
 from fractolab.workflow.cli.flags import Given
 from fractolab.workflow.common.display import Display
@@ -19,6 +19,7 @@ from fractolab.workflow.common.options import File, Section
 from fractolab.workflow.common.results import Results
 from fractolab.workflow.folder.output import open_folder
 from fractolab.workflow.output.report.options import WORD_FILE, ReportOptions
+from fractolab.workflow.output.report.wording.plain import PlainWords
 from fractolab.workflow.output.write import write_results
 from fractolab.workflow.steps.chain import Chain
 from fractolab.workflow.study.read import Study
@@ -64,7 +65,8 @@ class Run:
             command=command,
             report=self.report,
         )
-        show(sections, self.chain.out, WORD_FILE if self.report.for_word else "report.html")
+        report = WORD_FILE if self.report.for_word else "report.html"
+        show(sections, self.chain.out, report, PlainWords(sections, self.chain.display).in_units)
         if any(section.failed for section in sections):
             raise typer.Exit(1)
 

@@ -83,12 +83,12 @@ def fcp_rates(curve: "growth.FcpCurve", fields: pd.DataFrame, unit: str) -> Plot
                 )
         for index, depth in enumerate(display(points.distance_mm[points.spacing_um.isna()], "mm")):
             axes.axvline(depth, color=GREY, ls=":", lw=1, label=None if index else "no striations")
-        axes.set(xscale="log", yscale="log", xlabel=display.label("Crack length", "mm"))
+        axes.set(xscale="log", yscale="log", xlabel=display.label(along.capitalize(), "mm"))
         axes.set_ylabel(display.label("Growth rate", "mm", unit[:-1]))
 
-    return Plot(
-        "fcp-rates", "Growth rate against crack length. Bars are each field's own 95% interval.", draw
-    )
+    along = "distance from the notch" if curve.notch_mm else "crack length"
+    bars = " Bars are each field's own 95% interval." if (fields.relative_error > 0).any() else ""
+    return Plot("fcp-rates", f"Growth rate against {along}.{bars}", draw)
 
 
 def lengths(curves: Mapping[str, tuple[ArrayLike, ArrayLike]], name: str, unit: str = "cycles") -> Plot:

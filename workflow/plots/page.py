@@ -2,10 +2,12 @@
 
 import io
 import warnings
+from functools import cache
 from typing import TYPE_CHECKING
 
 from fractolab.workflow.common.display import Display, digits, printable
 from fractolab.workflow.common.results import Plot
+from fractolab.workflow.plots.legend import keep_clear
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -13,6 +15,11 @@ if TYPE_CHECKING:
 # Told apart with any colour vision, on white and on napari's dark theme.
 BLUE, ORANGE, GREEN, PURPLE, GREY = "#2b7bce", "#e07b00", "#1a9e77", "#b05fb8", "#8a919c"
 COLOURS = (BLUE, ORANGE, GREEN, PURPLE, GREY)
+# For the scripts that matplotlib's own font lacks, on Windows, macOS and Linux.
+_OTHER_SCRIPTS = (
+    "Microsoft YaHei", "Yu Gothic", "Malgun Gothic", "Nirmala UI", "Leelawadee UI",
+    "Arial Unicode MS", "Hiragino Sans", "Noto Sans CJK JP", "Droid Sans Fallback",
+)  # fmt: skip
 
 
 def literal(text: str) -> str:
@@ -54,19 +61,29 @@ def _tick(value: float) -> str:
     return rf"${number}{{\times}}10^{{{int(power)}}}$" if power else number
 
 
+@cache
+def _fonts() -> list[str]:
+    from matplotlib import font_manager
+
+    known = set(font_manager.get_font_names())
+    return ["DejaVu Sans", *(name for name in _OTHER_SCRIPTS if name in known)]
+
+
 def render(plot: Plot, display: Display, caveat: str = "") -> dict[str, bytes]:
     """The figure as PNG and as SVG."""
     from matplotlib import rc_context
     from matplotlib.figure import Figure
 
     files = {}
-    with rc_context({"font.size": 10, "svg.hashsalt": "fractolab"}), warnings.catch_warnings():
+    look = {"font.size": 10, "font.family": _fonts(), "svg.hashsalt": "fractolab"}
+    with rc_context(look), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|Data has no positive", UserWarning)
         # Small, so that its letters can still be read at half the width of a page.
         figure = Figure(figsize=(4.64, 3.28), layout="constrained")
         axes = figure.add_subplot()
         plot.draw(axes, display)
         finish(axes)
+        keep_clear(axes)
         axes.set_title(caveat.capitalize(), fontsize="small", loc="right")
         for kind, metadata in (("png", {"Software": None}), ("svg", {"Date": None, "Creator": None})):
             figure.savefig(buffer := io.BytesIO(), format=kind, dpi=200, metadata=metadata)

@@ -40,7 +40,7 @@ def ranking(table: pd.DataFrame) -> Plot:
             xerr=rows.rank_correlation_error,
             color=BLUE,
         )
-        axes.set(xlim=(-1, 1), xlabel="Rank correlation with life")
+        axes.set(xlim=(-1, 1), xticks=(-1, -0.5, 0, 0.5, 1), xlabel="Rank correlation with life")
 
     return Plot("inputs", "The inputs, by their effect on life.", draw)
 
@@ -107,7 +107,7 @@ def sn_curves(
                         label=label,
                     )
             axes.set_xlim(right=min(axes.get_xlim()[1], 5 * tests.cycles.max()))
-        axes.legend()
+        axes.legend(fontsize="small")
 
     return Plot(name, "S-N curves: the lives by which 5, 50 and 95% of parts have failed.", draw)
 

@@ -88,7 +88,7 @@ def other_tails(
         axes.set(xscale="log", yscale="log", xlabel=display.label(name.capitalize(), unit))
         axes.set_ylabel("Share of parts with more")
 
-    caption = f"Distributions of the {name} that agree where it can be measured, and part far beyond that."
+    caption = f"Distributions of the {name} that agree where it can be measured, but differ far beyond that."
     return Plot(f"tails-{name.replace(' ', '-')}", caption, draw)
 
 

@@ -99,7 +99,9 @@ def _entries(step: Step, given: JsonValue, path: Path) -> list[Entry]:
         with located(f"[{step.name}]"):
             name = table.get("name", step.name)
             if not isinstance(name, str) or not re.fullmatch(r"\w([\w -]{0,58}\w)?", name):
-                raise InputError("a name may hold only letters, digits, spaces, - and _.")
+                raise InputError(
+                    "a name may hold only letters, digits, spaces, - and _, and at most 60 of them."
+                )
             written = {key: value for key, value in table.items() if key != "name"}
             settings = parse(step.settings, written, path.parent)
         folder = name if name != step.name or step.work == "images" else ""

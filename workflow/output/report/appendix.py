@@ -29,9 +29,12 @@ def appendix(
         yield from long_tables
     notes = {
         section.title: [
-            [_WEIGHTS[doubt.quality], str(doubt)]
+            [_WEIGHTS[doubt.quality], evidence.plain.in_units(doubt)]
             for doubt in gravest_first(section.doubts)
-            if not (is_remark(doubt, evidence.plain) and evidence.plain.cause(doubt) == doubt)  # said in full
+            if not (
+                is_remark(doubt, evidence.plain)
+                and evidence.plain.cause(doubt) == evidence.plain.in_units(doubt)
+            )  # said in full
         ]
         + [["Remark", line] for line in advice[section.name]]
         for section in sections

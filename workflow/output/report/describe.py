@@ -12,6 +12,7 @@ from fractolab.workflow.output.report.appendix import appendix
 from fractolab.workflow.output.report.blocks import Block, Form, Heading, Paragraph, Report, Room
 from fractolab.workflow.output.report.evidence import Evidence
 from fractolab.workflow.output.report.method import method
+from fractolab.workflow.output.report.naming import with_subfolders
 from fractolab.workflow.output.report.options import ReportOptions, date_in_words
 from fractolab.workflow.output.report.wording.plain import PlainWords
 
@@ -25,7 +26,8 @@ def describe(
     display: Display,
 ) -> Report:
     """The findings and the conclusion; then the method and the evidence; then the appendix."""
-    plain = PlainWords(sections)
+    sections = with_subfolders(sections)
+    plain = PlainWords(sections, display)
     evidence = Evidence(sections, display, plain)
     found = {section.name: findings.sort_findings(section, plain) for section in sections}
     results = [*evidence.plots(plots), *evidence.micrographs(options.micrographs)]

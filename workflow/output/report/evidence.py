@@ -74,7 +74,11 @@ class Evidence:
         """One table of the findings, by section, that no sentence has given."""
         rows: list[Sequence[str]] = []
         for section in (section for section in self.sections if findings[section.name]):
-            rows += [[section.title]] if len(self.sections) > 1 else []
+            rows += (
+                [[section.title + " (not to be used)" * (section.quality == "unusable")]]
+                if len(self.sections) > 1
+                else []
+            )
             rows += findings[section.name]
         if rows:
             yield self.table("Further results, and what was assumed.", ["Quantity", "Value"], rows)
@@ -115,7 +119,9 @@ class Evidence:
         return Figure(label, caption, image)
 
     def _titled(self, section: Results, caption: str) -> str:
-        return f"{section.title}. {caption}" if len(self.sections) > 1 else caption
+        """A figure or a table may be read, or copied, without the first page."""
+        mark = "Not to be used. " if section.quality == "unusable" else ""
+        return f"{section.title}. {mark}{caption}" if len(self.sections) > 1 else mark + caption
 
     def _micrograph(self, section: Results, picture: Picture, before: Sequence[Figure]) -> Figure:
         assert picture.overlay

@@ -1,6 +1,7 @@
 """The first page: what each section found, in sentences, with the doubts about it."""
 
 import itertools
+import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -9,7 +10,7 @@ from fractolab.quality import Doubt, gravest_first, worst
 from fractolab.workflow.common.display import listed
 from fractolab.workflow.common.results import Picture, Results
 from fractolab.workflow.output.report.blocks import Label, Paragraph
-from fractolab.workflow.output.report.wording.book import general, looked_up, wording_of
+from fractolab.workflow.output.report.wording.book import general, is_further, looked_up, wording_of
 from fractolab.workflow.output.report.wording.plain import PlainWords, sentences_of
 
 _MARKS = {"good": "", "check": " (to be checked)", "unusable": " (not to be used)"}
@@ -19,6 +20,8 @@ _FATES = {
     "uncalibrated": "without a scale",
     "error": "failed",
 }
+_FAILED = re.compile(r"(.+?)( failed: .*)", re.DOTALL)
+_SUBJECT = re.compile(r"(?:Specimen |In a trial |For the |[^:]*\.[A-Za-z]{3,4}\b)[^:]*: ")
 _VERDICTS = {
     "good": "Nothing known speaks against these results.",
     "check": "Results marked “to be checked” carry a doubt that could move them by more than their band.",
@@ -28,32 +31,43 @@ _VERDICTS = {
 
 @dataclass(frozen=True)
 class Sorted:
-    """A section's findings: as `sentences`, as `further` rows of a table, and as `advice` to the analyst."""
+    """A section's findings: as `sentences`, as `further` rows of a table, and as `advice` to the analyst.
+
+    The `unworded` ones are among the rows, though only because the wording does not know them.
+    """
 
     sentences: list[str]
     further: list[tuple[str, str]]
     advice: list[str]
+    unworded: list[str]
 
 
 def sort_findings(section: Results, plain: PlainWords) -> Sorted:
-    said, further, advice = [], [], []
+    said, further, advice, unworded = [], [], [], []
+    left_out = [picture.name for picture in section.pictures if picture.quality == "unusable"]
     for label, text in section.findings.items():
         line = f"{label}: {text}"
         found = looked_up(line, wording_of(section).findings)
         if plain.is_advice(line) or (found and not found[1]):
             advice.append(line)
-        elif found:
-            said.append((found[0], plain(found[1])))
-        elif label == "Images" and section.pictures:
+            continue
+        if found:
+            spoilt = any(label == name or label.endswith(f" {name}") for name in left_out)
+            said.append((found[0], plain(found[1]) + " That is not to be used." * spoilt))
+        elif not is_further(section, label):
+            unworded.append(line)
+        if label == "Images" and section.pictures:
             further.append((label, _images(section.pictures)))
-        else:
+        elif not found or is_further(section, label):
             further.append((plain(label), plain(text)))
     sentences = [words for _, words in sorted(said, key=lambda pair: pair[0])]
     spare = [row for row in further if row[0] != "Images"]
     if spare and not sentences:  # a finding without a sentence is better than none
         further.remove(spare[0])
         sentences = [f"{': '.join(spare[0]).removesuffix('.')}."]
-    return Sorted(sentences, further, advice)
+    if said:
+        sentences += [passage.text for passage in wording_of(section).afterwords if passage.applies(section)]
+    return Sorted(sentences, further, advice, unworded)
 
 
 def verdict(sections: Sequence[Results]) -> Paragraph:
@@ -76,7 +90,7 @@ def paragraphs(
         title = title.replace("F.C.P.", "Fatigue crack propagation (F.C.P.)", 1)
     yield Paragraph([text, *_pointers(labels)], f"{title}{_MARKS[section.quality]}.".replace(") (", "; "))
     grave = (doubt for doubt in gravest_first(section.doubts) if doubt.quality != "good")
-    for cause in dict.fromkeys(map(plain.cause, grave)):
+    for cause in _failures_joined(list(dict.fromkeys(map(plain.cause, grave)))):
         yield Paragraph([cause], role="doubt")
     if section.inherited:
         sources = listed([f"“{titles[name]}”" for name in section.inherited])
@@ -85,13 +99,24 @@ def paragraphs(
 
 def remarks(section: Results, plain: PlainWords) -> list[str]:
     """The doubts that lower nothing, as far as they concern a customer."""
-    causes = (plain.cause(doubt) for doubt in section.doubts if is_remark(doubt, plain))
+    causes = [plain.cause(doubt) for doubt in section.doubts if is_remark(doubt, plain)]
+    # They share a paragraph, where one about the whole would seem to be about the image before it.
+    causes.sort(key=lambda cause: bool(_SUBJECT.match(cause)))
     return list(dict.fromkeys(sentence for cause in causes for sentence in sentences_of(cause)))
 
 
 def is_remark(doubt: Doubt, plain: PlainWords) -> bool:
     housekeeping = doubt.code in general().for_the_analyst or plain.is_advice(doubt.cause)
     return doubt.quality == "good" and not housekeeping
+
+
+def _failures_joined(causes: Sequence[str]) -> list[str]:
+    """Images that failed for the same reason share a sentence."""
+    names: dict[str, list[str]] = {}
+    for cause in causes:
+        name, rest = found.groups() if (found := _FAILED.fullmatch(cause)) else ("", cause)
+        names.setdefault(rest, []).append(name)
+    return [listed(own) + rest for rest, own in names.items()]
 
 
 def _pointers(labels: Sequence[Label]) -> Iterator[str | Label]:

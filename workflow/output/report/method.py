@@ -14,6 +14,12 @@ CITATION = re.compile(r"\[([A-Z][\w-]+)\]")
 def method(sections: Sequence[Results]) -> Iterator[Block]:
     """Sections of one kind share a paragraph, and nothing is said twice."""
     passages: dict[str, str] = {}
+    # Nothing was done where every image failed.
+    sections = [
+        section
+        for section in sections
+        if section.findings.keys() - {"Images"} or section.quality != "unusable"
+    ]
     if any(section.pictures for section in sections):
         passages[general().calibration] = "Scale"
     for section in (section for section in sections if section.findings):

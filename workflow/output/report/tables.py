@@ -11,7 +11,9 @@ import pandas as pd
 from fractolab import units
 from fractolab.workflow.common.display import Display, banded, digits, to_band
 from fractolab.workflow.common.results import Results
+from fractolab.workflow.models.describing import input_words
 from fractolab.workflow.output.report.wording.book import general, looked_up, wording_of
+from fractolab.workflow.output.report.wording.inches import inch_unit
 from fractolab.workflow.output.report.wording.plain import PlainWords, with_powers, without_folders
 
 _WORDS = {"eifs": "EIFS", "k": "K", "aicc": "AICc", "feret": "Feret", "astm": "ASTM", "percent": "(%)"}
@@ -19,6 +21,8 @@ _UNITS = {"um": "µm", "um^2": "µm²", "mm^2": "mm²", "mm^3": "mm³"}
 _OWN_UNIT = re.compile(r"(.+)_(in|mils?|nm|[kp]si|[MG]Pa|kN|lbf)")  # of a user's own heading
 # A column of one of these values says nothing.
 _USUAL = {"status": "ok", "quality": "good", "kind": "measured", "valid": True}
+# The findings give these in per cent.
+_SHARES = ("area_fraction", "fatigue_share")
 # These hold names of the user's.
 _NAMES = ("image", "specimen", "crack", "reading", "name", "defect")
 
@@ -42,7 +46,7 @@ def columns_of(table: pd.DataFrame, section: Results, display: Display, plain: P
         values = table[name]
         if name in merged or (name in _USUAL and (values == _USUAL[name]).all()):
             continue
-        head, unit = _heading(name, section, display)
+        head, factor = _heading(name, section, display)
         if values.dtype.kind not in "iuf":
             columns.append(Column(head, [_words(value, name, plain) for value in values], False))
             continue
@@ -55,8 +59,18 @@ def columns_of(table: pd.DataFrame, section: Results, display: Display, plain: P
             write, others = _as_coarse, bands[rival]
         else:
             write, others = _as_coarse, (name, name)
-        rows = display(table[[name, *others]].astype(float), unit)
-        columns.append(Column(head, [with_powers(write(*row)) for row in rows], True))
+        numbers = factor * table[[name, *others]].astype(float).set_axis(["value", "low", "high"], axis=1)
+        cells = [write(*row) for row in numbers.to_numpy()]
+        if name in bands and "rule" in table and "crack" in table:
+            # The stepwise rule has no band, and is known no better than the other.
+            limits = numbers[["low", "high"]].groupby(table.crack).transform("first")
+            cells = [
+                cell if low < high else _as_coarse(value, *own)
+                for cell, (value, low, high), own in zip(
+                    cells, numbers.to_numpy(), limits.to_numpy(), strict=True
+                )
+            ]
+        columns.append(Column(head, list(map(with_powers, cells)), True))
     return columns
 
 
@@ -72,13 +86,17 @@ def _bands(table: pd.DataFrame) -> Iterator[tuple[str, tuple[str, str]]]:
             yield own, (low, high)
 
 
-def _heading(column: str, section: Results, display: Display) -> tuple[str, str]:
-    """The heading, and the unit of the values if the display may convert them."""
+def _heading(column: str, section: Results, display: Display) -> tuple[str, float]:
+    """The heading, and the factor that brings the values to its unit."""
     name, stored = units.split_name(column)
     unit = _UNITS.get(stored, stored) if stored else section.units.get(column, "")
-    shown = display.unit(unit)
     if unit and name.split("_")[-1] == "per":
-        name, unit, shown = name[:-4] or "number", "", f"per {unit}"
+        name, unit = name[:-4] or "number", f"per {unit}"
+    shown, factor = inch_unit(unit) if display.system == "inch" else (unit, 1)
+    if name.split("_")[-1] == "rate" and unit in ("m", "mm") and column not in section.given:
+        shown += f" per {str(section.summary.get('counted_in', 'cycles')).removesuffix('s')}"
+    elif name in _SHARES and column not in section.given:
+        shown, factor = "%", 100
     elif column in section.given and (own := _OWN_UNIT.fullmatch(name)):
         name, shown = own.groups()
     elif name.endswith(("_px", "_deg")):
@@ -89,7 +107,7 @@ def _heading(column: str, section: Results, display: Display) -> tuple[str, str]
     else:
         words = " ".join(_WORDS.get(word, word) for word in name.split("_"))
         words = words.replace("delta K", "ΔK").replace("sqrt area", "√area").replace("half w", "half-w")
-    return words[:1].upper() + words[1:] + (f" ({shown})" if shown else ""), unit
+    return words[:1].upper() + words[1:] + (f" ({shown})" if shown else ""), factor
 
 
 def _words(value: object, column: str, plain: PlainWords) -> str:
@@ -102,6 +120,8 @@ def _words(value: object, column: str, plain: PlainWords) -> str:
     text = str(value)
     if words := general().cells.get(column, {}).get(text):
         return words
+    if column == "input" and " " not in text:
+        return input_words(text)
     return without_folders(text) if column == "image" else text if column in _NAMES else plain(text)
 
 

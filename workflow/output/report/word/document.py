@@ -31,6 +31,7 @@ from fractolab.workflow.output.report.word import styles, template
 from fractolab.workflow.output.report.word.markup import add_field, element
 
 _ROLES = {"text": "Body Text", "doubt": "Report Doubt", "note": "Report Note", "source": "Report Note"}
+_LABEL_WIDTH = Mm(29)  # holds "Customer" in a template's wide, bold 12 points
 _SHORT_ROWS = 12  # such a table stays on one page
 
 
@@ -132,7 +133,8 @@ class _Writer:
     def _form(self, form: Form) -> None:
         if form.tall:  # a signature must not stand on a page without what it signs
             self._place.getprevious().get_or_add_pPr().keepNext_val = True
-        table = self._grid(len(form.rows), [15, 35, 15, 35])
+        label_share = min(25, 100 * _LABEL_WIDTH / self._width)
+        table = self._grid(len(form.rows), [label_share, 50 - label_share] * 2)
         table._tbl.tblPr.find(qn("w:tblLook")).attrib.update({qn("w:firstRow"): "0", qn("w:val"): "0400"})
         for row, pairs in zip(table.rows, form.rows, strict=True):
             cells = row.cells
@@ -175,6 +177,8 @@ class _Writer:
                 width = min(self._width / abreast - Mm(4), most_height * image.width_px / image.height_px)
                 run = self._write(cell.paragraphs[0], "Report Figure", []).add_run()
                 shape = run.add_picture(io.BytesIO(image.data), width=Emu(round(width)))
+                # LibreOffice would put a gap here, and cut as much off the other side.
+                shape._inline.attrib.update({"distL": "0", "distR": "0"})
                 shape._inline.docPr.set("descr", printable(figure.words))
                 self._caption(cell.add_paragraph(), figure.label, figure.caption)
 

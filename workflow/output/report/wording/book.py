@@ -36,6 +36,8 @@ class StepWording(_Checked):
     method: tuple[str | Passage, ...] = ()
     overlay: str = ""
     findings: dict[str, str] = {}
+    afterwords: tuple[Passage, ...] = ()
+    further: tuple[str, ...] = ()
     tables: dict[str, str] = {}
     appendix: tuple[str, ...] = ()
     columns: dict[str, str] = {}
@@ -46,6 +48,7 @@ class General(_Checked):
     standards: str
     terms: str
     for_the_analyst: frozenset[str]
+    further: tuple[str, ...]
     sources: dict[str, str]
     doubts: dict[str, str]
     columns: dict[str, str]
@@ -88,6 +91,11 @@ def looked_up(text: str, entries: Mapping[str, str]) -> tuple[int, str] | None:
         if found := re.fullmatch("(.*?)".join(map(re.escape, pattern.split("*"))), text, re.DOTALL):
             return place, words.format(*found.groups())
     return None
+
+
+def is_further(section: Results, label: str) -> bool:
+    """Whether a finding is meant for the table of further results."""
+    return bool(looked_up(label, dict.fromkeys((*wording_of(section).further, *general().further), "")))
 
 
 def _holds(condition: str, section: Results) -> bool:

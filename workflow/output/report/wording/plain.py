@@ -6,10 +6,11 @@ from pathlib import PureWindowsPath
 
 from fractolab import units
 from fractolab.quality import Doubt
-from fractolab.workflow.common.display import spelt_out
+from fractolab.workflow.common.display import Display, spelt_out
 from fractolab.workflow.common.results import Results
 from fractolab.workflow.files import Plain
 from fractolab.workflow.output.report.wording.book import general
+from fractolab.workflow.output.report.wording.inches import in_inches
 
 # A flag, a command, or a key with its value. A sentence that holds one is advice to the analyst.
 _ADVICE = re.compile(r"(?<![\w-])--[a-z]|\bfractolab [a-z]+\b|\b[a-z_]{3,} = (?:true|false|[\"{\[])|\.html\b")
@@ -18,13 +19,17 @@ _NAME = re.compile(r"(?<![\w./'\"-])[a-z][a-z\d]*(?:[._][a-z\d]+)+(?![\w/'\"-]|\
 _SECTION = re.compile(r"\[\[?([a-z_]+)\]\]?")
 _POWER = re.compile(r"(?<![\w.])(\d(?:\.\d+)?)e\+?(-?)0*(\d+)(?![\w/]|\.\w)")
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+# A doubt that several images or specimens share is in the words of one, whose figures the others need not have.
+_AND_MORE = re.compile(r"(.+?) and ([\d,]+) more([:,] .*)", re.DOTALL)
+_SPECIMEN = re.compile(r"(Specimen .+?)(: .*)", re.DOTALL)
 _UNSAID = "A doubt about the inputs or the settings is set out in the appendix."
 
 
 class PlainWords:
     """Rewords text for the report of some sections, whose keys and whose files it knows."""
 
-    def __init__(self, sections: Sequence[Results]) -> None:
+    def __init__(self, sections: Sequence[Results], display: Display | None = None) -> None:
+        self._inch = display is not None and display.system == "inch"
         self._keys = {key for s in sections for key in (*_keys(s.settings), *_keys(s.summary))}
         self._keys |= {str(c) for s in sections for table in s.tables.values() for c in table.columns}
         constants = (table.get("constant", ()) for s in sections for table in s.tables.values())
@@ -32,7 +37,10 @@ class PlainWords:
         self._keys |= {units.split_name(key)[0] for key in self._keys}
         names = {picture.name for s in sections for picture in s.pictures}
         self._paths = [name for name in names if without_folders(name) != name]
+        self._images = set(names)
         names = set(map(without_folders, names))
+        specimens = (t.specimen for s in sections for t in s.tables.values() if "specimen" in t)
+        names |= {name for column in specimens for name in column.unique() if isinstance(name, str)}
         names |= {path.name for s in sections for path in s.inputs}
         names |= {s.name for s in sections if s.name != s.step}
         # The others could not be mistaken for ours, and there may be thousands.
@@ -44,16 +52,31 @@ class PlainWords:
             text = text.replace(path, without_folders(path))
         return "".join(part if own else self._reworded(part) for part, own in self._parts(text))
 
+    def in_units(self, text: str) -> str:
+        """The text in the units of the report, and otherwise as it is."""
+        if not self._inch:
+            return text
+        return "".join(part if own else in_inches(part) for part, own in self._parts(text))
+
     def is_advice(self, text: str) -> bool:
         return any(_ADVICE.search(part) for part, own in self._parts(text) if not own)
 
     def cause(self, doubt: Doubt) -> str:
         """What a customer is told of a doubt. It is never nothing."""
-        sentences = sentences_of(doubt.to_dict()["cause"])
+        sentences = sentences_of(self._shared(doubt))
         # The cause of a failure is an error's whole message, with its remedy.
         sentences = sentences[:1] + [sentence for sentence in sentences[1:] if not _ORDER.match(sentence)]
         kept = " ".join(sentence for sentence in sentences if not self.is_advice(sentence))
         return general().doubts.get(doubt.code) or self(kept) or _UNSAID
+
+    def _shared(self, doubt: Doubt) -> str:
+        """The cause, where its figures are plainly those of the one image or specimen that it names."""
+        if (found := _AND_MORE.fullmatch(doubt.cause)) and found[1] in self._images:
+            return f"{found[1]}, one of {int(found[2].replace(',', '')) + 1:,} such images{found[3]}"
+        if doubt.cases and (found := _SPECIMEN.fullmatch(doubt.cause)):
+            count = doubt.cases[0]
+            return doubt.cause if count == 1 else f"{found[1]}, one of {count:,} such specimens{found[2]}"
+        return doubt.to_dict()["cause"]
 
     def _parts(self, text: str) -> Iterator[tuple[str, bool]]:
         """The pieces of a text, and whether each is a name of the user's."""
@@ -64,7 +87,7 @@ class PlainWords:
     def _reworded(self, text: str) -> str:
         for phrase, words in general().phrases.items():
             text = re.sub(rf"(?<![\w./-]){re.escape(phrase)}(?![\w/-]|\.\w)", words, text)
-        text = _SECTION.sub(_section_in_words, with_powers(text))
+        text = _SECTION.sub(_section_in_words, with_powers(in_inches(text) if self._inch else text))
         return _NAME.sub(lambda found: spelt_out(found[0]) if found[0] in self._keys else found[0], text)
 
 

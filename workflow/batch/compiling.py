@@ -2,10 +2,11 @@
 
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
 COMPILING = "Compiling code for this computer. That takes some seconds, but only once."
+_LISTENERS: list[Callable[[], None]] = []
 
 
 class _Watch:
@@ -15,24 +16,34 @@ class _Watch:
     """
 
     def __init__(self, undo: ExitStack) -> None:
-        self._undo, self._listening, self._said = undo, False, threading.Lock()
+        self._undo, self._listening = undo, False
 
     def find_spec(self, *_: object, **__: object) -> None:
         event = sys.modules.get("numba.core.event")
         if event and not self._listening and hasattr(event, "install_listener"):
             self._listening = True
-            listener = type("Listener", (event.Listener,), {"on_start": self._say, "on_end": lambda *_: None})
+            listener = type("Listener", (event.Listener,), {"on_start": announce, "on_end": lambda *_: None})
             self._undo.enter_context(event.install_listener("numba:run_pass", listener()))
 
-    def _say(self, *_: object) -> None:
-        if self._said.acquire(blocking=False):
-            print(COMPILING, file=sys.stderr, flush=True)
+
+def announce(*_: object) -> None:
+    """Tell those who listen in this process that code is being compiled, here or in a worker."""
+    for listener in _LISTENERS:
+        listener()
 
 
 @contextmanager
-def compiling_announced() -> Iterator[None]:
-    """While this lasts, the first compilation is announced."""
+def compiling_announced(say: Callable[[], None] | None = None) -> Iterator[None]:
+    """While this lasts, the first compilation is announced: on screen, or by calling `say`."""
+    said = threading.Lock()
+
+    def once() -> None:
+        if said.acquire(blocking=False):
+            say() if say else print(COMPILING, file=sys.stderr, flush=True)
+
     with ExitStack() as undo:
+        _LISTENERS.append(once)
+        undo.callback(_LISTENERS.remove, once)
         watch = _Watch(undo)
         watch.find_spec()
         sys.meta_path.insert(0, watch)
