@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 _PLACES = ("upper left", "upper right", "lower right", "lower left")
 _MARGIN_PT = 3  # about half a marker
-_LETTERS_A_ROW = 64
+_LETTERS_A_ROW = 70
 
 
 def keep_clear(axes: "Axes") -> None:
