@@ -57,7 +57,7 @@ def draw(live: Live, look: Look) -> Drawn:
         warnings.filterwarnings("ignore", "Glyph|Data has no positive", UserWarning)
         figure = Figure((look.width / 100, look.height / 100), 100 * look.ratio, facecolor=look.paper)
         # Fixed margins: an automatic layout would double the time of every redraw.
-        figure.subplots_adjust(min(58 / look.width, 0.4), min(37 / look.height, 0.4), 0.96, 0.96)
+        figure.subplots_adjust(min(62 / look.width, 0.4), min(37 / look.height, 0.4), 0.96, 0.96)
         axes, canvas = figure.add_subplot(), FigureCanvasAgg(figure)
         plot.draw(axes, Display())
         named = len(axes.get_legend_handles_labels()[1]) <= _MOST_IN_LEGEND

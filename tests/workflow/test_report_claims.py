@@ -1,7 +1,9 @@
 """A report says no more than the results do, and loses none of their doubts."""
 
+import io
 from pathlib import Path
 
+import docx
 import numpy as np
 import pandas as pd
 import pytest
@@ -13,7 +15,8 @@ from fractolab.workflow.common.results import Picture, Plot, Results
 from fractolab.workflow.output.report.blocks import Paragraph, Table
 from fractolab.workflow.output.report.describe import describe
 from fractolab.workflow.output.report.options import ReportOptions
-from fractolab.workflow.plots.page import render
+from fractolab.workflow.output.report.word.document import to_docx
+from fractolab.workflow.plots.page import finish, render
 from fractolab.workflow.steps.images.doubts import batch_doubts
 from tests.workflow.report_reading import html_body
 
@@ -124,6 +127,21 @@ def test_a_column_has_the_whole_unit_of_its_findings():
     assert table.rows == [("0.001", "64,516", "3.21")]
 
 
+def test_a_count_among_shares_is_not_turned_into_per_cent():
+    section = Results("a", "")
+    section.add_table("t", pd.DataFrame({"statistic": ["mean", "fields"], "area_fraction": [0.026, 24]}), "*")
+    assert tables(section)[0].rows == [("mean", "0.026"), ("fields", "24")]
+
+
+def test_a_long_name_does_not_squeeze_the_numbers_of_a_word_table():
+    section = Results("a", "")
+    numbers = {f"n{place}": [1_990] for place in range(8)}
+    section.add_table("t", pd.DataFrame({"image": ["a_long_name" * 8], **numbers}), "*")
+    report = describe("", [section], {}, None, ReportOptions(), Display())
+    (table,) = (t for t in docx.Document(io.BytesIO(to_docx(report))).tables if len(t.columns) == 9)
+    assert min(column.width.mm for column in table.columns) > 11  # five digits of 1.6 mm, and the margins
+
+
 def test_a_stepwise_date_has_no_more_digits_than_the_interpolated_one():
     dates = {"growth": [35_871.5, 41_200.5], "growth_low": [np.nan, 14_000], "growth_high": [np.nan, 120_000]}
     section = Results("part", "")
@@ -161,3 +179,14 @@ def test_a_legend_hides_no_data(crowded, monkeypatch):
     box = (figure.legends[0] if crowded else axes.get_legend()).get_window_extent()
     lines = [np.linspace(*segment, 99) for segment in axes.collections[0].get_segments()]
     assert not box.count_contains(axes.transData.transform(np.concatenate(lines)))
+
+
+def test_a_small_figure_keeps_its_whole_label_and_shows_its_data_through_the_legend():
+    figure = Figure((3.3, 1.5))
+    axes = figure.add_subplot(ylabel="Growth rate (mm per cycle)")
+    axes.plot([[0, 1], [1, 0]], label=["one", "other"])
+    figure.subplots_adjust(0.2, 0.25, 0.96, 0.96)
+    finish(axes)
+    axes.yaxis.label.set_fontsize(7)
+    assert axes.yaxis.label.get_window_extent().y1 <= figure.bbox.y1
+    assert axes.get_legend().get_frame().get_alpha() <= 0.5

@@ -1,7 +1,7 @@
 """Put a legend where it hides no data."""
 
 import textwrap
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Final
 
 import numpy as np
 
@@ -10,23 +10,21 @@ from fractolab.checks import Floats
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_PLACES = ("upper left", "upper right", "lower right", "lower left")
+_PLACES: Final = ("upper left", "upper right", "lower right", "lower left")
 _MARGIN_PT = 3  # about half a marker
 _LETTERS_A_ROW = 70
 
 
 def keep_clear(axes: "Axes") -> None:
     """Move the legend to a free corner, or below the axes if there is none. Bands and guides may lie under it."""
-    from matplotlib.backends.backend_agg import RendererAgg
-
     legend, figure = axes.get_legend(), axes.figure
     if legend is None:
         return
     # The axes are not laid out yet, which is slow. They only grow by it, and the legend does not.
-    points, renderer = _drawn(axes), RendererAgg(1, 1, figure.dpi)
+    points = _drawn(axes)
     for place in _PLACES:
         legend.set_loc(place)
-        box = legend.get_window_extent(renderer).padded(_MARGIN_PT * figure.dpi / 72)
+        box = legend.get_window_extent().padded(_MARGIN_PT * figure.dpi / 72)
         if box.width < axes.bbox.width and not box.count_contains(points):
             return
     legend.remove()
@@ -42,7 +40,8 @@ def _drawn(axes: "Axes") -> Floats:
     from matplotlib.path import Path
 
     axes.get_xlim(), axes.get_ylim()  # which settles the limits
-    on_screen, parts = axes.transData.transform, [np.empty((0, 2))]
+    on_screen = axes.transData.transform
+    parts: list[Floats] = [np.empty((0, 2))]
     curves: list[Floats] = []
     for line in (line for line in axes.lines if line.get_transform() == axes.transData):
         (parts if line.get_linestyle() == "None" else curves).append(on_screen(line.get_xydata()))
@@ -51,8 +50,11 @@ def _drawn(axes: "Axes") -> Floats:
             curves += [on_screen(segment) for segment in group.get_segments() if len(segment)]
         elif isinstance(group, PathCollection):
             parts.append(on_screen(group.get_offsets()))
-    curves += [bar.get_verts() for bar in axes.patches if bar.get_data_transform() == axes.transData]
+    curves += [
+        np.asarray(bar.get_verts()) for bar in axes.patches if bar.get_data_transform() == axes.transData
+    ]
     with np.errstate(invalid="ignore"):
-        parts += [Path(c).interpolated(1 + 200 // len(c)).vertices if len(c) > 1 else c for c in curves]
+        for curve in (curve for curve in curves if len(curve) > 1):
+            parts.append(np.asarray(Path(curve).interpolated(1 + 200 // len(curve)).vertices))
     points = np.concatenate(parts)
     return np.asarray(points[np.isfinite(points).all(axis=1)], float)

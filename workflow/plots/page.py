@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 # Told apart with any colour vision, on white and on napari's dark theme.
 BLUE, ORANGE, GREEN, PURPLE, GREY = "#2b7bce", "#e07b00", "#1a9e77", "#b05fb8", "#8a919c"
 COLOURS = (BLUE, ORANGE, GREEN, PURPLE, GREY)
+_SMALL_IN = 2.2  # a figure lower than this is one of the workbench, on a laptop
 # For the scripts that matplotlib's own font lacks, on Windows, macOS and Linux.
 _OTHER_SCRIPTS = (
     "Microsoft YaHei", "Yu Gothic", "Malgun Gothic", "Nirmala UI", "Leelawadee UI",
@@ -34,8 +35,16 @@ def finish(axes: "Axes", legend: bool = True) -> None:
     axes.grid(alpha=0.25)
     axes.set_axisbelow(True)
     axes.spines[["top", "right"]].set_visible(False)
+    small = axes.figure.bbox.height / axes.figure.dpi < _SMALL_IN
     if legend and len(axes.get_legend_handles_labels()[1]) > 1:
-        axes.legend(fontsize="small", framealpha=0.75)
+        if small:
+            axes.legend(
+                fontsize="small", framealpha=0.5, edgecolor="none", labelspacing=0.1, handlelength=1.4
+            )
+        else:
+            axes.legend(fontsize="small", framealpha=0.75)
+    if small:  # a label that is longer than its axis has room only below
+        axes.set_ylabel(axes.get_ylabel(), loc="top", labelpad=1)
     plain = ticker.FuncFormatter(lambda value, _: _tick(value))
     for axis, (low, high) in ((axes.xaxis, sorted(axes.get_xlim())), (axes.yaxis, sorted(axes.get_ylim()))):
         if axis.get_scale() == "log" and (
@@ -75,8 +84,8 @@ def render(plot: Plot, display: Display, caveat: str = "") -> dict[str, bytes]:
     from matplotlib.figure import Figure
 
     files = {}
-    look = {"font.size": 10, "font.family": _fonts(), "svg.hashsalt": "fractolab"}
-    with rc_context(look), warnings.catch_warnings():
+    look = rc_context({"font.size": 10, "font.family": _fonts(), "svg.hashsalt": "fractolab"})
+    with look, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|Data has no positive", UserWarning)
         # Small, so that its letters can still be read at half the width of a page.
         figure = Figure(figsize=(4.64, 3.28), layout="constrained")

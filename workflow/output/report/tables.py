@@ -36,8 +36,8 @@ class Column:
 
 def columns_of(table: pd.DataFrame, section: Results, display: Display, plain: PlainWords) -> list[Column]:
     """The columns to show of one of a section's tables."""
-    if "statistic" in table:  # some of its rows are counts and shares, which no unit converts
-        display = Display()
+    # Some rows of a table of statistics are counts and shares, which no unit converts.
+    system = "stored" if "statistic" in table else display.system
     bands = dict(_bands(table))
     errors = {name: error for name in table.columns if (error := f"{name}_error") in table}
     merged = {*errors.values(), *(name for pair in bands.values() for name in pair)}
@@ -46,7 +46,7 @@ def columns_of(table: pd.DataFrame, section: Results, display: Display, plain: P
         values = table[name]
         if name in merged or (name in _USUAL and (values == _USUAL[name]).all()):
             continue
-        head, factor = _heading(name, section, display)
+        head, factor = _heading(name, section, system)
         if values.dtype.kind not in "iuf":
             columns.append(Column(head, [_words(value, name, plain) for value in values], False))
             continue
@@ -86,16 +86,16 @@ def _bands(table: pd.DataFrame) -> Iterator[tuple[str, tuple[str, str]]]:
             yield own, (low, high)
 
 
-def _heading(column: str, section: Results, display: Display) -> tuple[str, float]:
+def _heading(column: str, section: Results, system: str) -> tuple[str, float]:
     """The heading, and the factor that brings the values to its unit."""
     name, stored = units.split_name(column)
     unit = _UNITS.get(stored, stored) if stored else section.units.get(column, "")
     if unit and name.split("_")[-1] == "per":
         name, unit = name[:-4] or "number", f"per {unit}"
-    shown, factor = inch_unit(unit) if display.system == "inch" else (unit, 1)
+    shown, factor = inch_unit(unit) if system == "inch" else (unit, 1)
     if name.split("_")[-1] == "rate" and unit in ("m", "mm") and column not in section.given:
         shown += f" per {str(section.summary.get('counted_in', 'cycles')).removesuffix('s')}"
-    elif name in _SHARES and column not in section.given:
+    elif name in _SHARES and system != "stored" and column not in section.given:
         shown, factor = "%", 100
     elif column in section.given and (own := _OWN_UNIT.fullmatch(name)):
         name, shown = own.groups()

@@ -32,6 +32,7 @@ from fractolab.workflow.output.report.word.markup import add_field, element
 
 _ROLES = {"text": "Body Text", "doubt": "Report Doubt", "note": "Report Note", "source": "Report Note"}
 _LABEL_WIDTH = Mm(29)  # holds "Customer" in a template's wide, bold 12 points
+_LETTER_WIDTH, _SHORT_CELL = Mm(1.7), 30
 _SHORT_ROWS = 12  # such a table stays on one page
 
 
@@ -153,7 +154,7 @@ class _Writer:
         self._caption(caption, block.label, [block.caption])
         caption.paragraph_format.keep_with_next, caption.paragraph_format.space_before = True, Pt(9)
         rows = [block.heads, *block.rows]
-        table = self._grid(len(rows), _shares(block))
+        table = self._grid(len(rows), _shares(block, self._width))
         table.rows[0]._tr.get_or_add_trPr().append(element("tblHeader"))
         for number, (row, texts) in enumerate(zip(table.rows, rows, strict=True)):
             cells, is_group = row.cells, len(texts) < len(block.heads)
@@ -191,10 +192,13 @@ def _text_width(document: Document, place: BaseOxmlElement) -> int:
     return max((page.page_width or Mm(210)) - sum(margins), Mm(60))
 
 
-def _shares(table: Table) -> list[float]:
-    """The width of each column, by its longest cell. A heading may wrap, and so may a long cell."""
+def _shares(table: Table, width: int) -> list[float]:
+    """The width of each column in letters. Headings and long cells may wrap, so that numbers need not."""
     whole = [row for row in table.rows if len(row) == len(table.heads)]
-    return [
+    wanted = [
         2 + max(len(head) / 2.5, *map(len, head.split()), *(min(len(row[place]), 90) for row in whole))
         for place, head in enumerate(table.heads)
     ]
+    long = sum(letters for letters in wanted if letters > _SHORT_CELL)
+    left = width / _LETTER_WIDTH - (sum(wanted) - long)
+    return [n if n <= _SHORT_CELL else max(_SHORT_CELL / 2, min(n, n * left / long)) for n in wanted]
