@@ -139,3 +139,27 @@ def test_a_cut_flaw_is_a_lower_bound_in_the_table_of_fields_too(cli, sections):
     whole = cli("extremes", found.out, "--column", "sqrt_area_um")
     largest = cli("extremes", found.out / "fields.csv", "--column", "largest_sqrt_area_um")
     assert largest.summary["return_level"] == pytest.approx(whole.summary["return_level"], rel=1e-4)
+
+    # Its review names and shows the same flaws. Rows may still be rejected by their line.
+    review = largest.table("review")
+    assert set(review.flaw) == set(whole.table("review").flaw)
+    assert (largest.out / "review-sheet.html").read_text("utf-8").count("<img") == 8
+    for name in ("line 5", next(flaw for flaw in review.flaw if flaw.startswith("3.png"))):
+        rest = cli(
+            "extremes", found.out / "fields.csv", "--column", "largest_sqrt_area_um", "--exclude", name
+        )
+        assert rest.summary["count"] == 7
+        assert rest.table("review").size_um.max() < 50
+
+
+def test_a_whole_flaw_is_not_taken_for_a_cut_one_that_shares_a_figure(cli, tmp_path):
+    sizes = [20, 24, 31, 22, 27, 25]
+    fields = {"largest_sqrt_area_um": sizes, "largest_feret_max_um": 40, "count": 2, "status": "ok"}
+    names = [f"{number}.png" for number in range(6)]
+    pd.DataFrame({"image": names, **fields}).to_csv(tmp_path / "fields.csv", index=False)
+    # Each field also has a small cut particle, whose length happens to equal the largest √area.
+    objects = {"sqrt_area_um": sizes + [9] * 6, "feret_max_um": [40] * 6 + sizes}
+    objects |= {"image": names * 2, "label": [1] * 6 + [2] * 6, "touches_edge": [False] * 6 + [True] * 6}
+    pd.DataFrame(objects).to_csv(tmp_path / "particles.csv", index=False)
+    ran = cli("extremes", tmp_path / "fields.csv", "--column", "largest_sqrt_area_um")
+    assert ran.summary["return_level"] == pytest.approx(gumbel_level(sizes), rel=1e-3)

@@ -24,10 +24,11 @@ def without(sample: SizeSample, names: Sequence[str]) -> SizeSample:
     """The sample without the flaws that a person has rejected, each named as the review sheet does."""
     if not names:
         return sample
-    if unknown := [name for name in names if name not in set(sample.rows.flaw)]:
+    if unknown := [name for name in names if name not in {*sample.rows.flaw, *sample.rows.line}]:
         raise InputError(f"there is no flaw '{unknown[0]}' to exclude. Name it as review.csv does.")
     note = Doubt("flaws-excluded", f"Left out of the fit, as asked: {listed(names)}.", quality="good")
-    return replace(sample, rows=sample.rows[~sample.rows.flaw.isin(names)], doubts=(*sample.doubts, note))
+    rejected = sample.rows.flaw.isin(names) | sample.rows.line.isin(names)
+    return replace(sample, rows=sample.rows[~rejected], doubts=(*sample.doubts, note))
 
 
 def review_table(whole: SizeSample, fitted: SizeSample, fit: "sizing.SizeFit", period: float) -> pd.DataFrame:
@@ -61,7 +62,7 @@ def add_review(rows: pd.DataFrame, whole: SizeSample, unit: str, results: Result
     first = rows.iloc[int(rows.change_percent.abs().fillna(-1).argmax())]
     results.findings["Most influential flaw"] = f"{first.flaw}, {_moves(first, unit, display)}"
     for _, row in rows.iterrows():
-        overlay = whole.overlays.get(row.image)
+        overlay = whole.overlays.get(row.image) if "x_px" in row else None
         if overlay and (picture := crop(overlay, (row.x_px, row.y_px), row.span_px, row.width_px)):
             sure = f" The detector's confidence is {row.confidence:.0%}." if row.confidence >= 0 else ""
             cut = " The edge cuts it." if row.lower_bound else ""

@@ -19,6 +19,7 @@ from fractolab.workflow.steps.chain import Chain
 from fractolab.workflow.steps.images.doubts import doubts_beside
 from fractolab.workflow.steps.products import MeasuredObjects
 from fractolab.workflow.steps.sizes.columns import name_areas, name_counts
+from fractolab.workflow.steps.sizes.flaws import identities, with_their_objects
 from fractolab.workflow.steps.table import STEPS
 from fractolab.workflow.tables.cells import Cell
 from fractolab.workflow.tables.lives import name_runouts
@@ -91,33 +92,22 @@ def from_file(
     fields = fields if table.has("image") else None
     chain.opened.files += [beside] if fields else []
     chain.opened.stored += doubts_beside(table, fields.text("image") if fields else ())
-    names = fields.text("image") if fields else []
+    of_fields = _owner(table) if path.name == "fields.csv" and table.has("image") else None
+    names = fields.text("image") if fields else table.text("image") if of_fields else []
     overlays = {
         name: path.parent / "overlays" / f"{stem}.png" for name, stem in zip(names, stems(names), strict=True)
     }
     sample = _sample(table, column, by, counts, fields)
-    if path.name == "fields.csv" and (cut := _cut_sizes(table, sample.unit or "px")):
-        named = zip(sample.rows.image, sample.rows["size"], strict=True)
-        sample.rows["lower_bound"] |= np.array([pair in cut for pair in named]) & ~sample.rows.upper_bound
+    if of_fields:
+        sample = replace(
+            sample, rows=with_their_objects(sample.rows, table, _header(table, column), of_fields)
+        )
     return replace(sample, overlays=overlays)
 
 
 def _owner(fields: Table) -> str | None:
     """The detector that wrote a table of fields."""
     return next((name for name, mark in _MARKS.items() if mark in fields.columns), None)
-
-
-def _cut_sizes(fields: Table, unit: str) -> set[tuple[str, float]]:
-    """The image and sizes of each object that the edge cuts. A table of fields gives a largest size without that."""
-    owner = _owner(fields)
-    if not owner or not (path := fields.path.with_name(f"{owner}.csv")).is_file():
-        return set()
-    if not np.nansum(fields.numbers("count", gaps=True)):
-        return set()
-    objects = read_table(path, ["image"])
-    cut = objects.flags("touches_edge")
-    sizes = (objects.numbers(name, gaps=True)[cut] for name in objects.columns if name.endswith(f"_{unit}"))
-    return {pair for size in sizes for pair in zip(np.array(objects.text("image"))[cut], size, strict=True)}
 
 
 def from_section(source: str, column: str, by: str | None, measured: Sequence[MeasuredObjects]) -> SizeSample:
@@ -168,7 +158,7 @@ def _as_table(frame: pd.DataFrame, name: str) -> Table:
 def _sample(
     table: Table, column: str, by: str | None, counts: str | None, fields: Table | None
 ) -> SizeSample:
-    header = column if column in table.columns else table.find(column) or _with_any_unit(table, column)
+    header = _header(table, column)
     named = table.unit_of(header) or ""
     unit = named or _unstated_unit(table, header)
     sizes, bound = table.bounded(header, None if named else unit or None, gaps=True)
@@ -189,7 +179,7 @@ def _sample(
         rows["field"] = table.groups(table.need(by))
     if counts:
         rows["count"] = table.numbers(counts, whole=True)
-    rows = rows.join(_identities(table, fields))
+    rows = rows.join(identities(table, fields))
     doubts, listed, area_mm2 = [], None, None
     if fields:
         listed = pd.DataFrame(
@@ -236,27 +226,8 @@ def _sample(
     )
 
 
-def _identities(table: Table, fields: Table | None) -> pd.DataFrame:
-    """What each row is called, where it lies in its image, and how sure the detector was of it."""
-    found = pd.DataFrame({"flaw": [f"line {line}" for line in table.lines], "image": table.text("image")})
-    found = found.assign(quality="", confidence=np.nan)
-    if fields is None:
-        return found
-    labels = next((table.text(name) for name in ("label", "crack", "band") if name in table.columns), None)
-    if labels:
-        found["flaw"] = [f"{image}:{label}" for image, label in zip(found.image, labels, strict=True)]
-    for name in ("x_px", "y_px", "confidence"):
-        found[name] = table.numbers(name, gaps=True)
-    span = next(
-        (name for name in ("feret_max_px", "width_px", "length_px") if name in table.columns), "width_px"
-    )
-    images = fields.text("image")
-    widths = dict(zip(images, fields.numbers("image_width_px", gaps=True), strict=True))
-    return found.assign(
-        span_px=table.numbers(span, gaps=True),
-        width_px=found.image.map(widths),
-        quality=found.image.map(dict(zip(images, fields.text("quality"), strict=True))),
-    )
+def _header(table: Table, column: str) -> str:
+    return column if column in table.columns else table.find(column) or _with_any_unit(table, column)
 
 
 def _unstated_unit(table: Table, header: str) -> str:
