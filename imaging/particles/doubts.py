@@ -35,7 +35,7 @@ def unstable(largest_px: tuple[float, ...]) -> tuple[Doubt, ...]:
 
 
 def pockets_left_out(count: int, largest: bool) -> tuple[Doubt, ...]:
-    """`largest` says that one of the pockets is larger than every particle."""
+    """`largest` says that one of the pockets is clearly larger than every particle."""
     doubt = Doubt(
         "open-pockets-left-out",
         "Pockets that open to the specimen's surface were not counted as pores"

@@ -8,6 +8,7 @@ from fractolab.checks import Progress
 from fractolab.imaging.micrograph import Image, as_micrograph
 from fractolab.imaging.objects import tidy
 from fractolab.imaging.objects.runs import areas, connect, only, to_labels, to_runs
+from fractolab.imaging.particles import thresholds as th
 from fractolab.imaging.particles.doubts import pockets_left_out, unstable
 from fractolab.imaging.particles.field import ParticleField, describe
 from fractolab.imaging.particles.settings import ParticleSettings, in_pixels
@@ -85,7 +86,9 @@ def find_particles(
         rim, pocket = outside_marks(runs, count, pixels, micrograph.valid, inspected, sign)
         area, kept = areas(runs, count), ~(rim | pocket)
         largest = area[kept].max(initial=0)
-        notes += pockets_left_out(int(pocket.sum()), area[pocket].max(initial=0) > largest)
+        notes += pockets_left_out(
+            int(pocket.sum()), area[pocket].max(initial=0) > th.STABLE_RATIO**2 * largest
+        )
         if area.max(initial=0) > largest:
             # The sizes under other settings are those of the mark that is dropped.
             largest_px = ()

@@ -26,8 +26,11 @@ class Lighting:
         return enlarge(self.grey, self.step, window)
 
 
-def fit_lighting(pixels: Array, inspected: Mask) -> Lighting:
-    """Fit a bowl that no particle can bend, then let it follow the matrix more closely."""
+def fit_lighting(pixels: Array, inspected: Mask, sign: int = 0) -> Lighting:
+    """Fit a bowl that no particle can bend, then let it follow the matrix more closely.
+
+    Given the particles' `sign`, a close fit that has sunk into large ones is made again without them.
+    """
     side = np.sqrt(pixels.size)
     step = int(np.clip(side / 250, 1, 20))
     grey, seen = overview(pixels, inspected, step)
@@ -38,7 +41,15 @@ def fit_lighting(pixels: Array, inspected: Mask) -> Lighting:
     # On a rough matrix the closer fit follows the texture and the particles' shadows, and gains little.
     before, after = (centre_and_spread((grey - light)[seen])[1] for light in (bowl, closer))
     if after < th.CLOSE_FIT_GAIN * before or before < th.SMOOTH_MATRIX:
-        return Lighting(closer, step)
+        usual = max(float(np.median(closer[seen])), 1.0)
+        sunk = sign * (closer - bowl) / usual * seen
+        if after < th.SMOOTH_MATRIX or sunk.max() < th.SUNK_SHARE:
+            return Lighting(closer, step)
+        # The flaw has bent the bowl as well.
+        seen = seen & (np.maximum(sunk, sign * (closer / usual - 1)) < th.SUNK_SHARE / 2)
+        if not seen.any():
+            return Lighting(closer, step)
+        bowl = _bowl(grey, seen)
     return Lighting(_follow(grey, seen, bowl, side / th.LOOSE_FIT_DIVISOR / step), step)
 
 

@@ -1,14 +1,89 @@
 """Taking scratches and etched boundaries out of an image, and leaving the particles that lie on them."""
 
 import math
+from collections.abc import Iterator
 
 import cv2
 import numpy as np
 
 from fractolab.checks import Array, Mask
-from fractolab.imaging.filters import blur, disc, distance_inside, grow
+from fractolab.imaging.filters import blur, disc, distance_inside, grow, shrink
+from fractolab.imaging.objects.splitting import regions
 from fractolab.imaging.segmentation import thresholds as th
-from fractolab.imaging.segmentation.levels import Levels
+from fractolab.imaging.segmentation.levels import Contrast, Levels
+from fractolab.imaging.tiles import Window
+from fractolab.quality import Doubt
+
+
+class Lines:
+    """Erases scratches and etched boundaries from tiles, and keeps count of them.
+
+    `scratch_contrast` is that of the stronger ones so far, and `room` that of black or white.
+    """
+
+    def __init__(
+        self, levels: Levels, room: float, size_px: int, rolling_deg: float, *, remove: bool
+    ) -> None:
+        self._levels, self._room, self._rolling_deg, self._remove = levels, room, rolling_deg, remove
+        self._length_px = float(
+            np.clip(th.LINE_LENGTH * np.sqrt(size_px), th.SHORTEST_LINE_PX, th.LONGEST_LINE_PX)
+        )
+        self._erased_px = self._deep_px = 0
+        # The area and the direction of the largest erased mark that may be a stringer.
+        self._stringer = (0.0, 0.0)
+        self.scratch_contrast = 0.0
+
+    def erased(self, contrast: Contrast, window: Window, blur_px: float, centre: float) -> Array:
+        """A blurred tile without its lines, in which the matrix is at zero."""
+        seen = contrast.inspected[window]
+        part = (blur(contrast.at(window), blur_px) - centre) * seen
+        if not self._remove:
+            return part
+        rest, erased = erase_lines(part, self._levels, self._length_px, self._rolling_deg)
+        self._erased_px += (count := int(erased.sum()))
+        if count > self._length_px:
+            self.scratch_contrast = max(self.scratch_contrast, float(np.percentile(part[erased], 90)))
+        if (deep := erased & (part > th.CRACK_SHARE * self._room)).any():
+            stats = cv2.connectedComponentsWithStats(grow(deep, 2).view(np.uint8))[2][1:]
+            self._deep_px = max(self._deep_px, int(np.hypot(stats[:, 2], stats[:, 3]).max()))
+        if count:
+            self._stringer = max([self._stringer, *self._stringers(part, erased, seen)])
+        return rest
+
+    def _stringers(self, part: Array, erased: Mask, seen: Mask) -> Iterator[tuple[float, float]]:
+        """The erased streaks that are strong, and lie alone within the field."""
+        labels = cv2.connectedComponents(grow(erased, 2).view(np.uint8))[1]
+        for box, own in regions(labels, self._length_px):
+            mark = own & erased[box]
+            if mark.sum() < self._length_px or np.median(part[box][mark]) < th.STRINGER_SHARE * self._room:
+                continue
+            slenderness, direction_deg = _axis(mark)
+            if slenderness > th.STRINGER_VARIANCES and shrink(np.pad(seen[box], 1), 1)[1:-1, 1:-1][own].all():
+                yield float(mark.sum()), direction_deg
+
+    def doubts(self, largest_px: float) -> list[Doubt]:
+        """What was erased, beside the area of the largest particle that is left."""
+        doubts = []
+        if self._erased_px > self._length_px / 2:
+            doubts.append(
+                Doubt(
+                    "lines-ignored",
+                    "Long thin marks were taken for scratches or etched boundaries, and ignored.",
+                    "If they are cracks or stringers, turn off the removal of lines.",
+                    "check" if self._deep_px > self._length_px / 2 else "good",
+                )
+            )
+        area_px, direction_deg = self._stringer
+        if area_px > largest_px:
+            doubts.append(
+                Doubt(
+                    "stringer-ignored",
+                    "A straight streak that is larger than every particle was taken for a scratch, since it "
+                    "does not lie in the rolling direction.",
+                    f"If it is a stringer, give a rolling direction of {round(direction_deg) % 180}°.",
+                )
+            )
+        return doubts
 
 
 def erase_lines(contrast: Array, levels: Levels, length_px: float, rolling_deg: float) -> tuple[Array, Mask]:
@@ -24,15 +99,15 @@ def erase_lines(contrast: Array, levels: Levels, length_px: float, rolling_deg: 
     body = marked & (opened > cv2.dilate(smooth, disc(radius)) / 2)
     # The ragged rim of a large pore or a crack is thin too, but keeps close to the body.
     thin = marked & ~grow(body, radius + 1)
-    count, regions, stats, _ = cv2.connectedComponentsWithStats(marked.astype(np.uint8))
-    thin_area = np.bincount(regions[thin], minlength=count)
+    count, labels, stats, _ = cv2.connectedComponentsWithStats(marked.astype(np.uint8))
+    thin_area = np.bincount(labels[thin], minlength=count)
     long = (np.hypot(stats[:, 2], stats[:, 3]) > length_px) & (thin_area > th.LINE_WIDTH_PX * length_px)
 
     result = contrast.copy()
     for label in np.flatnonzero(long):
         left, top, width, height, area = stats[label]
         box = np.s_[top : top + height, left : left + width]
-        region = regions[box] == label
+        region = labels[box] == label
         free = region & thin[box]
         spans = height == contrast.shape[0] or width == contrast.shape[1]
         if thin_area[label] < th.LEAST_THIN_SHARE * area or (not spans and is_stringer(region, rolling_deg)):
@@ -77,7 +152,18 @@ def is_stringer(region: Mask, rolling_deg: float) -> bool:
 
 def _streak(region: Mask, rolling_deg: float) -> tuple[float, bool]:
     """A mark's variance along over that across, and whether it lies in the rolling direction."""
+    slenderness, direction_deg = _axis(region)
+    return slenderness, abs((direction_deg - rolling_deg + 90) % 180 - 90) < th.STRINGER_DEG
+
+
+def _axis(region: Mask) -> tuple[float, float]:
+    """A mark's variance along over that across, and its direction in degrees."""
     y, x = np.nonzero(region)
     variances, axes = np.linalg.eigh(np.cov(x, -y))
-    turn_deg = (np.degrees(np.arctan2(axes[1, 1], axes[0, 1])) - rolling_deg + 90) % 180 - 90
-    return float(variances[1] / max(variances[0], 1e-6)), bool(abs(turn_deg) < th.STRINGER_DEG)
+    direction_deg = np.degrees(np.arctan2(axes[1, 1], axes[0, 1]))
+    return float(variances[1] / max(variances[0], 1e-6)), float(direction_deg)
+
+
+def is_streak(region: Mask) -> bool:
+    """Whether a mark is straight and slender, in any direction."""
+    return _axis(region)[0] > th.STRINGER_VARIANCES

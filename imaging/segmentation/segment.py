@@ -3,23 +3,25 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-import cv2
 import numpy as np
 
 from fractolab.checks import Array, Mask, Progress
-from fractolab.imaging.filters import blur, grow
 from fractolab.imaging.segmentation import thresholds as th
-from fractolab.imaging.segmentation.bridges import cut_bridges
+from fractolab.imaging.segmentation.broad import with_broad_flaws
 from fractolab.imaging.segmentation.crowded import Phases, propose_crowded, survey_phases, survey_side_light
 from fractolab.imaging.segmentation.levels import Contrast, Levels, choose_levels
 from fractolab.imaging.segmentation.lighting import fit_lighting
-from fractolab.imaging.segmentation.lines import erase_lines
+from fractolab.imaging.segmentation.lines import Lines
+from fractolab.imaging.segmentation.outlines import cut_bridges, grown_to_edges
 from fractolab.imaging.segmentation.plain import propose_plain
 from fractolab.imaging.segmentation.proposals import Proposal
 from fractolab.imaging.segmentation.relief import SideLight
 from fractolab.imaging.segmentation.rough import propose_rough, survey_texture
 from fractolab.imaging.tiles import Window, read, tiles
 from fractolab.quality import Doubt
+
+# A change to what the search finds needs a new number here, which is the format of the segmenters trained on it.
+RULES = 4
 
 
 class Segmented(NamedTuple):
@@ -38,8 +40,8 @@ class Search(NamedTuple):
     """The settings that bear on which pixels are particle. `sign` is -1 for dark ones and 1 for bright.
 
     A colour image is known to be `optical`. With `doubtful`, near misses on a rough matrix are marked too,
-    with a confidence under a half. Segmenters of `format_2` learnt from a search without some of the rules,
-    and must be shown the same.
+    with a confidence under a half. A stored segmenter learnt from the `rules` of its format, and must be
+    shown the same: those of format 2 and 3 lack some of today's.
     """
 
     sign: int
@@ -48,12 +50,17 @@ class Search(NamedTuple):
     rolling_deg: float = 0.0
     optical: bool = False
     doubtful: bool = False
-    format_2: bool = False
+    rules: int = RULES
+
+    @property
+    def format_2(self) -> bool:
+        return self.rules == 2
 
 
 def segment_particles(pixels: Array, inspected: Mask, search: Search, progress: Progress = None) -> Segmented:
     """Find the particles on a plain, a rough or a crowded field."""
-    contrast = Contrast(pixels, inspected, fit_lighting(pixels, inspected), search.sign)
+    lighting = fit_lighting(pixels, inspected, search.sign if search.rules >= 4 else 0)
+    contrast = Contrast(pixels, inspected, lighting, search.sign)
     levels = choose_levels(contrast, search.min_contrast, format_2=search.format_2)
     room = contrast.lighting.median if search.sign < 0 else 255 - contrast.lighting.median
     plain = levels.texture <= max(
@@ -69,7 +76,7 @@ def segment_particles(pixels: Array, inspected: Mask, search: Search, progress: 
     if phases and phases.explains > th.TWO_PHASES and not (plain and levels.share > phases.share / 2):
         return _crowded(contrast, levels, phases, None, progress)
 
-    lines = _Lines(levels, search, room, pixels.size)
+    lines = Lines(levels, room, pixels.size, search.rolling_deg, remove=search.remove_lines)
     if plain:
         scratches = search.remove_lines and search.min_contrast is None
         smudges = search.min_contrast is None and not search.format_2
@@ -84,6 +91,8 @@ def segment_particles(pixels: Array, inspected: Mask, search: Search, progress: 
                 search.rolling_deg,
                 scratches=scratches,
                 smudges=smudges,
+                stains=smudges and search.rules >= 4,
+                scratch_contrast=lines.scratch_contrast,
             )
 
         found, least = _by_tiles(inspected, propose, progress), levels.least
@@ -98,7 +107,15 @@ def segment_particles(pixels: Array, inspected: Mask, search: Search, progress: 
             found = propose_rough(part, inspected[window], texture, search.min_contrast, search.doubtful)
             # In an SEM nothing spills over from a dark pore, so a neck in one is real.
             spills = (search.sign > 0 or search.optical) and not search.format_2
-            return cut_bridges(found, levels.edge_px) if spills else found
+            found = cut_bridges(found, levels.edge_px) if spills else found
+            if search.rules < 4:
+                return found
+            # Under the light microscope, relief darkens the metal round an inclusion on every side.
+            if not search.optical and search.min_contrast is None:
+                found = grown_to_edges(found, part, inspected[window])
+            return with_broad_flaws(
+                found, pixels[window], inspected[window], search.sign, search.min_contrast
+            )
 
         found = _by_tiles(inspected, propose, progress)
         least = search.min_contrast or th.LEAST_SHARE * texture.reference
@@ -106,7 +123,10 @@ def segment_particles(pixels: Array, inspected: Mask, search: Search, progress: 
     return Segmented(
         found,
         least,
-        (*lines.doubts(), *_matrix_doubts(levels, search, room, plain, empty)),
+        (
+            *lines.doubts(max(found.largest_px, default=0)),
+            *_matrix_doubts(levels, search, room, plain, empty),
+        ),
         contrast,
         levels.spread,
     )
@@ -166,37 +186,6 @@ def _crowded(
     return Segmented(
         _by_tiles(contrast.inspected, propose, progress), phases.step / 2, (doubt,), contrast, levels.spread
     )
-
-
-class _Lines:
-    """Erases scratches and etched boundaries from tiles, and keeps count of them."""
-
-    def __init__(self, levels: Levels, search: Search, room: float, size_px: int) -> None:
-        self._levels, self._search, self._room = levels, search, room
-        self._length_px = float(
-            np.clip(th.LINE_LENGTH * np.sqrt(size_px), th.SHORTEST_LINE_PX, th.LONGEST_LINE_PX)
-        )
-        self._erased_px = self._deep_px = 0
-
-    def erased(self, contrast: Contrast, window: Window, blur_px: float, centre: float) -> Array:
-        part = (blur(contrast.at(window), blur_px) - centre) * contrast.inspected[window]
-        if not self._search.remove_lines:
-            return part
-        rest, erased = erase_lines(part, self._levels, self._length_px, self._search.rolling_deg)
-        self._erased_px += int(erased.sum())
-        if (deep := erased & (part > th.CRACK_SHARE * self._room)).any():
-            stats = cv2.connectedComponentsWithStats(grow(deep, 2).view(np.uint8))[2][1:]
-            self._deep_px = max(self._deep_px, int(np.hypot(stats[:, 2], stats[:, 3]).max()))
-        return rest
-
-    def doubts(self) -> list[Doubt]:
-        doubt = Doubt(
-            "lines-ignored",
-            "Long thin marks were taken for scratches or etched boundaries, and ignored.",
-            "If they are cracks or stringers, turn off the removal of lines.",
-            "check" if self._deep_px > self._length_px / 2 else "good",
-        )
-        return [doubt] if self._erased_px > self._length_px / 2 else []
 
 
 def _matrix_doubts(levels: Levels, search: Search, room: float, plain: bool, empty: bool) -> list[Doubt]:

@@ -18,6 +18,8 @@ MATRIX_BAND = 2.5
 LEAST_MATRIX_SHARE = 0.3
 # [share] With less matrix nearby, the light is filled in from further off.
 LEAST_MATRIX_NEARBY = 0.2
+# [share] Of the matrix's grey. Neither lamps nor grains take the close fit so far from the bowl, but large flaws do.
+SUNK_SHARE = 0.6
 
 # --- The contrast that a particle must reach ---
 
@@ -132,6 +134,8 @@ SCRATCH_SHARE = 0.2
 SCRATCH_VARIANCES = 16
 # [share] Of the way to black or white. An erased line that is stronger may be a crack.
 CRACK_SHARE = 0.5
+# [share] The same for a stringer, which counts if it ends within the field and would be the largest particle.
+STRINGER_SHARE = 0.25
 # [share] An object whose mean contrast is this much of its peak has no halo.
 EVEN_SHARE = 0.7
 # [share] A halo makes up this much of the outline at least.
@@ -144,6 +148,18 @@ SURE_SHARE = 0.06
 SMUDGE_SHARE = 0.08
 # [ratio] The width of its edge over its inner radius. A bell has 1.4, and a disc with a floor under 1.
 SMUDGE_SOFTNESS = 1.15
+# [share] Of the way to black or white. Stains and the shadows of dust on the optics are fainter.
+STAIN_SHARE = 0.35
+# [px] Their edges are wider than this,
+STAIN_EDGE_PX = 5
+# [ratio] and this many times as wide as those of the particles, which lie in the plane of focus.
+STAIN_SOFTNESS = 2.5
+# [ratio] From this many times, the mark may be either.
+DOUBTFUL_SOFTNESS = 1.7
+# [count] Fewer strong particles do not show how sharp the focus is.
+LEAST_SHARP = 2
+# [count] It is judged from this many of the strongest.
+MOST_SHARP = 7
 
 # --- A rough matrix ---
 
@@ -214,7 +230,40 @@ DOUBTFUL_SCORE = 0.6
 # [score, exponent] Other limits of acceptance and changes to that power: lenient, strict, joining and parting.
 OTHER_SETTINGS = ((0.95, 0), (1.2, 0), (1.0, 0.07), (1.0, -0.2))
 
-# --- Neighbours that blur has joined ---
+# --- Broad flaws on a rough matrix ---
+
+# [px] They are sought on copies in which this many pixels make one.
+BROAD_STEPS = (2, 4, 8)
+# [px] A narrower copy shows too little matrix.
+LEAST_COPY_PX = 48
+# [px of the copy] The width of the median filter, which takes out lines half as wide.
+STRUCTURE_PX = 7
+# [px² of the copy] The filter leaves smaller patches of any texture.
+LEAST_BROAD_PX = 100
+# [px of the copy] A step is no wider, whereas shading is.
+BROAD_EDGE_PX = 6
+# [√area] A body shows this much outline. A whole disc has 4.5, and a quarter of one in a corner 2.3.
+LEAST_OUTLINE = 2.5
+# [share] A body of which the search found more is left as it was found.
+MOSTLY_HELD = 0.6
+# [share] Of the way to black or white. Grains and etched colonies are often fainter, and flaws seldom.
+BROAD_SHARE = 0.3
+# [share] If more of the matrix has a body's grey, the body is matrix too.
+MOST_ALIKE = 0.25
+# [percentile] The matrix's variety is how far this lies beyond its median,
+VARIETY_PERCENTILE = 97
+# [percentile] or this of the ground just round the body, if that is more.
+AROUND_PERCENTILE = 85
+# [ratio] A body's contrast is this many times that variety, or about 4 standard deviations.
+BEYOND_VARIETY = 2
+# [share] Of the contrast. The grey of a flaw's face scatters about this much, and the score falls with more.
+EVEN_FACE = 0.17
+# [share] Less scatter gains no more, since a grain can be perfectly even.
+EVENEST_FACE = 0.14
+# [score] A body that only just counts may be a lone dark grain.
+SURE_BROAD = 1.3
+
+# --- Outlines, and neighbours that blur has joined ---
 
 # [edge widths] Half the width of the broadest neck that blur can make.
 BRIDGE_EDGES = 1.5
@@ -226,6 +275,10 @@ LEAST_BRIDGED_PX = 60
 UNBRIDGED_SOLIDITY = 0.9
 # [px²] An object whose box is larger is a network, and would take long to cut.
 MOST_BRIDGED_PX = 1_000_000
+# [px] An outline moves out no further to find its edge, or it would find those of the matrix.
+EDGE_REACH_PX = 3
+# [√area] An object with a longer outline is a line. A disc has 3.2, and a bar ten times as long as wide 7.
+MOST_OUTLINE = 7
 
 # --- Two phases in like shares ---
 

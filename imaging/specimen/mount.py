@@ -65,12 +65,29 @@ def find_background(image: Micrograph) -> Mask:
 
 
 def _is_plain(mount: Mask, grey: Array, seen: Mask) -> bool:
-    """Whether the mount is far darker than the specimen, and follows the border too far to be a flaw."""
+    """Whether the mount is far darker than the specimen, and follows the border too far to be a flaw.
+
+    The more of the field it takes, the darker it must be. Metal beside something brighter is seldom nearly black.
+    """
     border = np.r_[mount[0], mount[:, -1], mount[-1, ::-1], mount[::-1, 0]]
     stretch = np.diff(np.flatnonzero(np.r_[True, ~border, ~border, True])).max()
     if stretch < th.SURE_CONTACT * np.sqrt(mount.size) or not (seen & ~mount).any():
         return False
-    return bool(np.percentile(grey[mount], 80) < th.DARK_MOUNT * np.median(grey[seen & ~mount]))
+    if _bulges(mount):
+        return False
+    darkest = th.BLACK_MOUNT if mount[seen].mean() > th.LARGE_MOUNT else th.DARK_MOUNT
+    return bool(np.percentile(grey[mount], 80) < darkest * np.median(grey[seen & ~mount]))
+
+
+def _bulges(mount: Mask) -> bool:
+    """Whether the mount is convex and the specimen is not, as where the field shows part of a huge pore."""
+
+    def solidity(region: Mask) -> float:
+        outlines = cv2.findContours(region.astype(np.uint8), cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]
+        outline = max(outlines, key=cv2.contourArea)
+        return cv2.contourArea(outline) / max(cv2.contourArea(cv2.convexHull(outline)), 1.0)
+
+    return solidity(mount) > th.CONVEX_MOUNT and solidity(~mount) < th.HOLLOW_SPECIMEN
 
 
 def _trim_frame(pixels: Array, inspected: Mask) -> None:

@@ -46,3 +46,11 @@ SURE_CONTACT = 1.0
 FILLER_PX = 4
 # [share] A mount holds fewer broad islands of metal, such as powder that clings to the part.
 MOST_ISLANDS = 0.15
+# [share] Of the field. To leave out more without a doubt,
+LARGE_MOUNT = 0.25
+# [ratio] the mount must be darker than this times the specimen.
+BLACK_MOUNT = 0.28
+# [share] Of its hull. A mount that fills more is convex, as a pore is,
+CONVEX_MOUNT = 0.95
+# [share] and a specimen that fills less curves round it.
+HOLLOW_SPECIMEN = 0.92

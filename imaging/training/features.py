@@ -10,7 +10,7 @@ from fractolab.checks import Array, Mask, Progress
 from fractolab.imaging.colour import channel_of, matrix_colour
 from fractolab.imaging.filters import blur, disc, distance_inside
 from fractolab.imaging.micrograph import Micrograph
-from fractolab.imaging.segmentation.segment import Search, segment_particles
+from fractolab.imaging.segmentation.segment import RULES, Search, segment_particles
 from fractolab.imaging.tiles import Window
 
 COUNT = 28
@@ -38,15 +38,16 @@ class Scene:
         channel: str,
         progress: Progress = None,
         *,
-        format_2: bool = False,
+        rules: int = RULES,
     ) -> None:
         found = segment_particles(
             pixels_in(image, channel),
             inspected,
-            Search(sign, optical=image.colour is not None, doubtful=True, format_2=format_2),
+            Search(sign, optical=image.colour is not None, doubtful=True, rules=rules),
             progress,
         )
         self._confidence, self._contrast = found.proposal.confidence, found.contrast
+        self.doubts = found.doubts
         self.largest_px = found.proposal.largest_px
         self.grey = self._contrast.lighting.median
         self._room = max(self.grey if sign < 0 else 255 - self.grey, 10.0)

@@ -8,7 +8,8 @@ import cv2
 import numpy as np
 
 from fractolab.checks import Array, Mask
-from fractolab.imaging.filters import EIGHT, blur
+from fractolab.imaging.filters import blur
+from fractolab.imaging.segmentation.outlines import between_labels
 from fractolab.imaging.training import thresholds as th
 
 
@@ -32,9 +33,7 @@ def reconciled(votes: Array, automatic: Mask) -> Array:
     share[found] = np.where(stays[own], share[found], (half + lenient) / 2)
 
     # A pixel that touches two automatic particles is where a bridge of blur was cut.
-    names, square = labels.astype(np.float32), EIGHT.view(np.uint8)
-    between = cv2.dilate(names, square) > cv2.erode(np.where(automatic, names, np.inf), square)
-    np.minimum(share, (half + lenient) / 2, out=share, where=between)
+    np.minimum(share, (half + lenient) / 2, out=share, where=between_labels(labels))
     return np.asarray(share)
 
 

@@ -15,6 +15,7 @@ from fractolab.imaging.objects.measure import as_labels, is_mask
 from fractolab.imaging.objects.runs import areas, connect, to_runs
 from fractolab.imaging.segmentation.channel import choose_channel
 from fractolab.imaging.segmentation.proposals import Proposal
+from fractolab.imaging.segmentation.segment import RULES
 from fractolab.imaging.specimen.mount import inspected_area
 from fractolab.imaging.tiles import tiles
 from fractolab.imaging.training import features
@@ -27,7 +28,6 @@ from fractolab.imaging.training.format1.contours import Matrix
 from fractolab.imaging.training.reconcile import reconciled
 from fractolab.quality import Doubt
 
-_FORMAT = 3
 # A file holds the place of its channel in this list, or -1 if it was trained on grey images.
 _CHANNELS = ("grey", "red", "green", "blue", "brightest", "darkest")
 
@@ -53,6 +53,7 @@ class Segmenter:
     _channel: str | None = field(default=None, repr=False)
     # Whether the paint agreed with the automatic outlines. It is None before format 3.
     _agreed: bool | None = field(default=None, repr=False)
+    _format: int = field(default=RULES, repr=False)
 
     def to_arrays(self) -> dict[str, Array]:
         """Plain numeric arrays, with a `format` number, as `numpy.savez` takes them."""
@@ -61,7 +62,7 @@ class Segmenter:
         if self._agreed is not None:
             own["agreed"] = np.array(int(self._agreed))
         return {
-            "format": np.array(1 if self._matrix is not None else 2 if self._agreed is None else _FORMAT),
+            "format": np.array(self._format),
             **{name: array.copy() for name, array in self._forest._asdict().items()},
             "sign": np.array(self._sign),
             **own,
@@ -82,10 +83,10 @@ class Segmenter:
         -------
         The segmenter, which finds what it found then.
         """
-        number = np.asarray(arrays.get("format", _FORMAT)).tolist()
-        if number not in (1, 2, _FORMAT):
+        number = np.asarray(arrays.get("format", RULES)).tolist()
+        if number not in range(1, RULES + 1):
             raise InputError(
-                f"the segmenter has format {number}, but this version reads formats up to {_FORMAT}. "
+                f"the segmenter has format {number}, but this version reads formats up to {RULES}. "
                 "Update fractolab, or train it again."
             )
         first = number == 1
@@ -97,7 +98,7 @@ class Segmenter:
             "levels" if first else "channel",
             *Forest._fields,
         )
-        for name in names + ("agreed",) * (number == _FORMAT):
+        for name in names + ("agreed",) * (number >= 3):
             if name not in arrays:
                 raise InputError(f"this is not a segmenter: it has no '{name}'. Choose a trained one.")
         _, grey, size, sign, own, *trees = (finite(arrays[name], name) for name in names)
@@ -106,7 +107,7 @@ class Segmenter:
             sound = own.shape == (len(Matrix._fields),) and bool((own > 0).all())
         else:
             sound = own.tolist() in range(-1, len(_CHANNELS))
-        agreed = finite(arrays["agreed"], "agreed").tolist() if number == _FORMAT else None
+        agreed = finite(arrays["agreed"], "agreed").tolist() if number >= 3 else None
         sound &= agreed in (None, 0, 1)
         if forest is None or not sound or sign.tolist() not in (-1, 1) or grey.shape != (2,) or size.size > 1:
             raise InputError("the segmenter is damaged: its arrays do not fit together. Train it again.")
@@ -114,9 +115,8 @@ class Segmenter:
         matrix = Matrix(*own.tolist()) if first else None
         channel = None if first or own < 0 else _CHANNELS[int(own)]
         greys = float(grey[0]), float(grey[1])
-        return cls(
-            forest, int(sign), matrix, greys, size_um, channel, None if agreed is None else bool(agreed)
-        )
+        agreed = None if agreed is None else bool(agreed)
+        return cls(forest, int(sign), matrix, greys, size_um, channel, agreed, int(number))
 
 
 def train_segmenter(
@@ -145,7 +145,7 @@ def train_segmenter(
     >>> image, paint = np.full((40, 40), 90, np.uint8), np.zeros((40, 40), int)
     >>> image[10:30, 10:30], paint[18:20], paint[18:20, 10:30] = 200, 2, 1
     >>> train_segmenter([(image, paint)]).to_arrays()["format"]
-    array(3)
+    array(4)
     """
     rng = np.random.default_rng(rng)
     pairs = [(as_micrograph(image), strokes) for image, strokes in examples]
@@ -202,7 +202,7 @@ def classify(segmenter: Segmenter, image: Micrograph, inspected: Mask, progress:
         sign,
         channel or "grey",
         progress and (lambda done: progress(done / 3)),
-        format_2=segmenter._agreed is None,
+        rules=segmenter._format,
     )
     confidence, pieces = np.zeros(inspected.shape, np.uint8), tiles(inspected.shape, th.TILE_PX)
     for done, tile in enumerate(pieces):
@@ -222,7 +222,11 @@ def classify(segmenter: Segmenter, image: Micrograph, inspected: Mask, progress:
         largest.append(largest[0] * min(scene.largest_px) / scene.largest_px[0])
     confidence *= confidence > 255 * th.VOTES[0]
     used = channel if image.colour is not None else None
-    return Classified(Proposal(confidence, tuple(largest)), used, sign, _unlike(segmenter, image, scene.grey))
+    doubts = _unlike(segmenter, image, scene.grey)
+    if not confidence.any():
+        # A few strokes are no proof that a rough field is clean.
+        doubts += tuple(doubt for doubt in scene.doubts if doubt.code == "matrix-rough")
+    return Classified(Proposal(confidence, tuple(largest)), used, sign, doubts)
 
 
 def _unlike(segmenter: Segmenter, image: Micrograph, grey: float) -> tuple[Doubt, ...]:

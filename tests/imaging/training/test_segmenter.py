@@ -58,7 +58,7 @@ def test_round_trip_without_pickle(segmenter):
 @pytest.mark.parametrize(
     ("name", "spoil", "message"),
     [
-        ("format", lambda a: a + 1, "format 4"),
+        ("format", lambda a: a + 1, "format 5"),
         ("agreed", lambda a: a + 2, "damaged"),
         ("low", lambda a: 0 * a, "damaged"),
         ("high", lambda a: a + a.size, "damaged"),
@@ -98,7 +98,7 @@ def test_bad_paint_is_refused(paint, message):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("number", "area_px"), [(1, 204), (2, 196), (3, 200)])
+@pytest.mark.parametrize(("number", "area_px"), [(1, 204), (2, 196), (3, 200), (4, 200)])
 def test_stored_segmenters_give_what_they_gave(number, area_px):
     arrays = dict(np.load(DATA / f"format-{number}" / "fractolab-segmenter.npz"))
     stored = Segmenter.from_arrays(arrays)
@@ -120,11 +120,23 @@ def awkward():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("number", "areas_px"), [(2, [92, 911]), (3, [477, 935])])
+@pytest.mark.parametrize(("number", "areas_px"), [(2, [92, 911]), (3, [477, 935]), (4, [133, 1273])])
 def test_stored_segmenters_are_shown_the_search_that_they_learnt_from(number, areas_px):
     stored = Segmenter.from_arrays(dict(np.load(DATA / f"format-{number}" / "fractolab-segmenter.npz")))
     found = [find_particles(image, segmenter=stored).particles.area_px.sum() for image in awkward()]
     assert found == pytest.approx(areas_px, rel=0.01)
+
+
+def test_a_rough_field_in_which_nothing_is_found_is_in_doubt():
+    y, x = np.indices((120, 150))
+    pore = np.hypot(x - 70, y - 60) < 15
+    first, second = 130 + 60 * gaussian_filter(
+        np.random.default_rng(0).normal(size=(2, 120, 150)), 1, axes=(1, 2)
+    )
+    trained = train_segmenter([(np.where(pore, 10, first).astype(np.uint8), pore)])
+    field = find_particles(second.astype(np.uint8), segmenter=trained)
+    assert field.particles.empty
+    assert [(doubt.code, doubt.quality) for doubt in field.warnings] == [("matrix-rough", "check")]
 
 
 def test_the_phase_is_judged_within_each_image():
