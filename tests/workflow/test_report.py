@@ -205,6 +205,15 @@ def test_compiling_in_worker_processes_is_announced_once(tmp_path):
 
 
 @pytest.mark.slow
+def test_workers_end_in_silence(samples, tmp_path):
+    images = [samples / "fractographs" / f"field-0{number}.png" for number in (1, 2)]
+    command = [sys.executable, "-c", "from fractolab.workflow.cli import main; main()", "striations", *images]
+    options = ["--pixel-size", "3 nm", "--jobs", "2", "-o", tmp_path / "out"]
+    done = subprocess.run([*command, *options], capture_output=True, text=True, check=True, cwd=tmp_path)
+    assert "Traceback" not in done.stderr
+
+
+@pytest.mark.slow
 def test_a_crack_after_another_has_the_bands_of_the_same_two_in_a_part(cli, studies, published):
     part = cli("run", studies / "lug.toml").summary["part"]["interpolated"]
     first, second = (published / f"block-spacings-lug-{number}.csv" for number in (1, 2))

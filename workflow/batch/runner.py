@@ -1,5 +1,6 @@
 """Run one function over many items: here, in worker processes, or on a Dask cluster."""
 
+import atexit
 import ctypes
 import multiprocessing
 import os
@@ -20,7 +21,6 @@ Item = TypeVar("Item")
 Value = TypeVar("Value")
 
 _PATIENCE_S = 20
-_FOR_A_WORKERS_LIFE = ExitStack()
 
 
 @dataclass(frozen=True)
@@ -110,7 +110,9 @@ def _until_a_worker_dies(
 
 def _start_worker(compiling: ctypes.c_bool) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    _FOR_A_WORKERS_LIFE.enter_context(compiling_announced(lambda: setattr(compiling, "value", True)))
+    watching = ExitStack()
+    watching.enter_context(compiling_announced(lambda: setattr(compiling, "value", True)))
+    atexit.register(watching.close)  # any later, Numba may be gone, and the worker would end with a traceback
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OPENCV_FOR_THREADS_NUM"):
         os.environ[name] = "1"
 
