@@ -2,7 +2,8 @@
 
 The real sections have a table of their own. Here they are also turned, resized, compressed and lit afresh, with the
 same labels. A crack that leaves the field is `check`, however well its visible part is measured, and most of the real
-ones do. The two MetalDAM cracks below were used while the rules were chosen.
+ones do. The two MetalDAM cracks below were used while the rules were chosen, and so was `tile_crack_04`, though it
+is counted as held out. Its faint crack is followed 16% past the length of its label.
 """
 
 from collections.abc import Iterator

@@ -1,6 +1,7 @@
 """Cracks on a hole wall or a face."""
 
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -12,6 +13,7 @@ from scipy.spatial.distance import pdist
 
 from fractolab.checks import Array, Mask, Progress, finite, not_negative, one_of
 from fractolab.imaging.cracks import thresholds as th
+from fractolab.imaging.cracks.again import LIKE_NETWORK, LIKE_SCRATCH, sifted
 from fractolab.imaging.cracks.course import course
 from fractolab.imaging.cracks.search import search
 from fractolab.imaging.filters import grow, rescale, resize_mask
@@ -19,7 +21,7 @@ from fractolab.imaging.micrograph import Image, Micrograph, as_micrograph
 from fractolab.imaging.objects.measure import as_labels, in_both_units, is_mask, measure_labels
 from fractolab.imaging.objects.runs import connect, spans_along, to_labels, to_runs
 from fractolab.imaging.specimen.mount import inspected_area
-from fractolab.quality import Doubt, allowing
+from fractolab.quality import Doubt, allowing, as_doubts
 
 _TIPS = ["x1_px", "y1_px", "x2_px", "y2_px"]
 
@@ -114,9 +116,9 @@ def find_surface_cracks(
     _check(load_direction_deg, link_ratio)
     not_negative(min_length_px, "min_length_px")
     inspected, warnings = _specimen(micrograph, phase == "bright")
-    found = search(
-        micrograph.pixels, inspected, phase == "bright", min_length_px, load_direction_deg, progress
-    )
+    dark = 255 - micrograph.pixels if phase == "bright" else micrograph.pixels
+    look = partial(search, inspected=inspected, least_px=min_length_px, load_deg=load_direction_deg)
+    found = sifted(look(dark, progress=progress), dark, inspected, look)
     result = _describe(
         micrograph, found.labels, inspected, load_direction_deg, link_ratio, warnings + found.doubts
     )
@@ -177,7 +179,7 @@ def _specimen(image: Micrograph, bright: bool) -> tuple[Mask, tuple[Doubt, ...]]
     small = rescale(image.pixels, th.GAPING_ZOOM)
     valid = resize_mask(image.valid, small.shape)
     mount = valid & ~resize_mask(inspected, small.shape)
-    gaping = search(small, valid, bright, th.REDUCED_LENGTH_PX, None, None).labels > 0
+    gaping = search(255 - small if bright else small, valid, th.REDUCED_LENGTH_PX, None).labels > 0
     # The rim of a true mount is far from filling it.
     if np.count_nonzero(gaping & mount) > th.CRACK_FOR_MOUNT * np.count_nonzero(mount):
         return image.valid, ()
@@ -246,20 +248,10 @@ def _describe(
             ),
         )
     if (straight & (length > th.SCRATCH_PX)).any():
-        notes += (
-            Doubt(
-                "crack-like-scratch", "A long mark is as straight as a scratch.", "Check that it is a crack."
-            ),
-        )
+        notes += (LIKE_SCRATCH,)
     if (table.feret_min_px > np.maximum(th.NETWORK_BREADTH * table.feret_max_px, th.NETWORK_PX)).any():
-        notes += (
-            Doubt(
-                "crack-like-network",
-                "A mark branches like a network of etched boundaries.",
-                "Check that it is a crack.",
-            ),
-        )
-    return SurfaceCracks(labels, inspected, pieces, cracks, image.pixel_size_um, notes)
+        notes += (LIKE_NETWORK,)
+    return SurfaceCracks(labels, inspected, pieces, cracks, image.pixel_size_um, as_doubts(notes))
 
 
 def _at_border(labels: Array, valid: Mask, names: Array) -> Mask:

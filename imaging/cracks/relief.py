@@ -35,14 +35,13 @@ class Relief:
     lay: complex
 
 
-def relief(pixels: Array, inspected: Mask, bright: bool) -> Relief:
+def relief(pixels: Array, inspected: Mask) -> Relief:
     """Survey an image tile by tile, keeping only the few pixels that stand out."""
     found, surfaces = [], []
     for tile in tiles(pixels.shape, th.TILE_PX):
         if not (inside := inspected[tile.window])[tile.inner].any():
             continue
-        grey = read(pixels, inspected, tile.window)
-        grey = blur(255 - grey if bright else grey, th.SMOOTHING_PX)
+        grey = blur(read(pixels, inspected, tile.window), th.SMOOTHING_PX)
         score, lacking, middle, surface = _darkness(grey, inside)
         deepest = cv2.dilate(lacking, np.ones((5, 5), np.uint8))
         on_rim = ~inside if inside.all() else grow(~inside, th.WIDEST_PX / 2)

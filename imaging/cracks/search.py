@@ -1,6 +1,6 @@
 """Looking for cracks of every width, by halving the image again and again."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -24,30 +24,39 @@ class Trace(NamedTuple):
     column: Array
     length_px: float
     is_scratch: bool
+    depth: float
 
 
 @dataclass(frozen=True, eq=False)
 class Search:
-    """A label for each piece of crack, and what speaks against the longest."""
+    """A label for each piece of crack, and what speaks against the longest.
+
+    The longest is `length_px` long, and lacks the share `depth` of the light. `is_network` says that it branches
+    as etched boundaries do, and `is_rough` that the surface would hide a tight crack.
+    """
 
     labels: Array
     doubts: tuple[Doubt, ...]
+    length_px: float
+    depth: float
+    is_network: bool
+    is_rough: bool
 
 
 def search(
-    pixels: Array, inspected: Mask, bright: bool, least_px: float, load_deg: float | None, progress: Progress
+    pixels: Array, inspected: Mask, least_px: float, load_deg: float | None, progress: Progress = None
 ) -> Search:
-    """Find the cracks, and see how far the longest moves under laxer and stricter levels."""
+    """Find dark cracks, and see how far the longest moves under laxer and stricter levels."""
     reliefs = []
     for step, small, inside in _halvings(pixels, inspected):
-        reliefs.append((step, relief(small, inside, bright)))
+        reliefs.append((step, relief(small, inside)))
         if progress:
             progress(0.9 * (1 - 0.25 / step**2))
 
-    def traces(strictness: float) -> Iterator[Trace]:
-        for step, surface in reliefs:
+    def traces(strictness: float, zooms: int | None = None) -> Iterator[Trace]:
+        for step, surface in reliefs[:zooms]:
             for mark in marks(surface, strictness, least_px if step == 1 else th.REDUCED_LENGTH_PX):
-                trace = _traced(mark, surface, step, pixels, inspected, bright)
+                trace = _traced(mark, surface, step, pixels, inspected)
                 if trace and trace.length_px >= least_px - 1 and _crosses_load(trace, load_deg):
                     yield trace
 
@@ -64,10 +73,54 @@ def search(
     ):
         cause = "The longest mark is stubby enough to be a drawn-out particle or pore."
         doubts.append(Doubt("crack-like-particle", cause, "Check that it is a crack."))
-    if any(one.is_scratch and one.length_px > found_px for one in found):
+    clear = cracks and found_px <= th.UNSTEADY * strict_px
+    if clear and (faint := _companions(cracks, traces(th.BESIDE_CRACK, 1), inspected.shape)):
+        cause = "The longest crack is faint. It was counted because a clear one lies in the same field."
+        doubts.append(Doubt("crack-beside-clear-one", cause, "Check on the overlay that it is a crack."))
+        cracks += faint
+    scratch_px = max((one.length_px for one in found if one.is_scratch), default=0.0)
+    lone = scratch_px < th.GRINDING_RUN * min(inspected.shape)
+    if scratch_px and lone and not cracks:
+        cause = "A faint, straight mark runs with the grinding. It was counted, as it is short for a scratch."
+        cracks, doubts = found, [*doubts, Doubt("crack-like-grinding", cause, "Check that it is a crack.")]
+    elif scratch_px > found_px:
         cause = "Shallow, straight marks that run with the grinding or polishing were not counted as cracks."
-        doubts.append(Doubt("scratches-left-out", cause, quality="good"))
-    return Search(_labelled(cracks, inspected.shape), tuple(doubts))
+        matters = lone and scratch_px > th.UNSTEADY * found_px
+        remedy = "They are short for scratches, so paint in any that is a crack." if matters else ""
+        doubts.append(Doubt("scratches-left-out", cause, remedy, "check" if matters else "good"))
+    labels, rough = _labelled(cracks, inspected.shape), th.CLEAR * reliefs[0][1].texture > th.ROUGH
+    if not (longest := max(cracks, key=lambda one: one.length_px, default=None)):
+        return Search(labels, tuple(doubts), 0.0, 0.0, is_network=False, is_rough=rough)
+    # A halved copy pales a thin crack, so the finest view of it gives its depth.
+    name = labels[longest.row[0], longest.column[0]]
+    depth = max(one.depth for one in cracks if labels[one.row[0], one.column[0]] == name)
+    return Search(labels, tuple(doubts), longest.length_px, depth, _is_network(longest), rough)
+
+
+def _companions(cracks: list[Trace], faint: Iterable[Trace], shape: tuple[int, ...]) -> list[Trace]:
+    """Cracks seldom come alone. Beside a clear one, a longer mark of its kind needs less proof."""
+    longest, taken = max(cracks, key=lambda one: one.length_px), _labelled(cracks, shape)
+    return [
+        one
+        for one in faint
+        if one.length_px > th.UNSTEADY * longest.length_px
+        and one.depth > th.LIKE_CRACK * longest.depth
+        and not (one.is_scratch or taken[one.row, one.column].any() or _is_network(one))
+    ]
+
+
+def _is_network(trace: Trace) -> bool:
+    """Whether a mark's lines add up to many times its length. A line has two sides to its outline."""
+    drawn = _drawn(trace.row, trace.column)
+    outlines = cv2.findContours(drawn, cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)[0]
+    lines_px = sum(cv2.arcLength(outline, closed=True) for outline in outlines) / 2
+    return lines_px > th.NETWORK_LINES * max(trace.length_px, th.NETWORK_PX)
+
+
+def _drawn(row: Array, column: Array) -> Array:
+    drawn = np.zeros((np.ptp(row) + 1, np.ptp(column) + 1), np.uint8)
+    drawn[row - row.min(), column - column.min()] = 1
+    return drawn
 
 
 def _halvings(pixels: Array, inspected: Mask) -> Iterator[tuple[int, Array, Mask]]:
@@ -83,9 +136,7 @@ def _halvings(pixels: Array, inspected: Mask) -> Iterator[tuple[int, Array, Mask
         inspected = inspected[:, ::2] & inspected[:, 1::2]
 
 
-def _traced(
-    mark: Mark, surface: Relief, step: int, pixels: Array, inspected: Mask, bright: bool
-) -> Trace | None:
+def _traced(mark: Mark, surface: Relief, step: int, pixels: Array, inspected: Mask) -> Trace | None:
     """The mark at full size, unless it turns out to be a stain, or fine enough for a finer zoom to judge."""
     row, column = surface.row[mark.members], surface.column[mark.members]
     if step > 1:
@@ -93,12 +144,13 @@ def _traced(
         around = np.arange(-step // 2, step + step // 2)
         rows = np.clip(step * row[:, None, None] + around[:, None], 0, pixels.shape[0] - 1)
         columns = np.clip(step * column[:, None, None] + around, 0, pixels.shape[1] - 1)
-        grey = 255 - pixels[rows, columns] if bright else pixels[rows, columns]
+        grey = pixels[rows, columns]
         dark = (grey < surface.outline[mark.members, None, None]) & inspected[rows, columns]
         row, column = np.divmod(np.unique((rows * pixels.shape[1] + columns)[dark]), pixels.shape[1])
         if not row.size:
             return None
-    elif _is_row_of_specks(mark, surface, pixels, bright):
+        row, column = _without_beads_beyond(row, column)
+    elif _is_row_of_specks(mark, surface, pixels):
         return None
     line = course(column, row, np.ones(row.size))
     width_px, unbroken = row.size / line.length_px, 2 * line.crest(line.along).size / line.length_px
@@ -108,15 +160,28 @@ def _traced(
     stubby = line.length_px < 2 * th.SLENDERNESS * width_px
     if mark.depth < th.OPEN_DEPTH and width_px > th.RESOLVED_PX * (1 if stubby else 2):
         return None
-    return Trace(row, column, line.length_px, mark.is_scratch)
+    return Trace(row, column, line.length_px, mark.is_scratch, mark.depth)
 
 
-def _is_row_of_specks(mark: Mark, surface: Relief, pixels: Array, bright: bool) -> bool:
+def _without_beads_beyond(row: Array, column: Array) -> tuple[Array, Array]:
+    """Halving runs a crack into the pores near its tips. At full size they are round, and stand apart."""
+    _, pieces, stats, _ = cv2.connectedComponentsWithStats(_drawn(row, column))
+    long = (stats[:, 2] ** 2 + stats[:, 3] ** 2 > th.BEAD_ASPECT * stats[:, 4]) & (
+        stats[:, 4] > th.BEAD_AREA * stats[1:, 4].max()
+    )
+    if not (body := long[pieces[row - row.min(), column - column.min()]]).any():
+        return row, column
+    along = ((column + 1j * row) / course(column[body], row[body], np.ones(body.sum())).heading).real
+    kept = (along >= along[body].min()) & (along <= along[body].max())
+    return row[kept], column[kept]
+
+
+def _is_row_of_specks(mark: Mark, surface: Relief, pixels: Array) -> bool:
     """Smoothing runs specks together. Unsmoothed, a short crack is still mostly one piece."""
     row, column = surface.row[mark.members], surface.column[mark.members]
     if (length_px := np.hypot(np.ptp(row), np.ptp(column))) > 2 * th.REDUCED_LENGTH_PX:
         return False
-    grey = 255 - pixels[row, column] if bright else pixels[row, column]
+    grey = pixels[row, column]
     dark = np.zeros((np.ptp(row) + 1, np.ptp(column) + 1), np.uint8)
     dark[row - row.min(), column - column.min()] = grey < surface.outline[mark.members]
     boxes = cv2.connectedComponentsWithStats(dark)[2][1:, 2:4]

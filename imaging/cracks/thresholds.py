@@ -29,6 +29,10 @@ FAINTEST = 2.5
 PEAK = 4.0
 # [standard deviations] Half of its length reaches this. Grinding marks and etched grooves stay below.
 CLEAR = 5.1
+# [ratio] Of those three levels, which suffices in a field that has a clear crack.
+BESIDE_CRACK = 0.75
+# [ratio] Of that crack's darkness, which such a faint one must have.
+LIKE_CRACK = 0.45
 # [share] Of the light. A paler line is a polishing mark, however quiet the surface.
 LEAST_DEPTH = 0.06
 
@@ -58,6 +62,10 @@ MOST_BREADTH = 0.35
 LONGEST_PART = 0.5
 # [working px] A narrower mark on a halved copy is left to a finer one, which can see its gaps.
 FILLS_PIXELS = 1.6
+# [ratio] The squared diagonal of a piece's box, over its area. A pore has about 2.5, and a piece of crack more.
+BEAD_ASPECT = 5
+# [share] Of the area of a mark's largest piece. A smaller piece is a speck, whatever its shape.
+BEAD_AREA = 0.03
 # [share] Of its length. With less of it dark at full size, it is a row of particles.
 UNBROKEN = 0.75
 
@@ -84,6 +92,31 @@ CRACK_FOR_MOUNT = 0.4
 # [share] Of the length, square to the load. Less is within 30° of it: a tool mark.
 ACROSS_LOAD = 0.5
 
+# --- Scratches and etched boundaries ---
+
+# [px] A scratch is looked at this far to either side, which holds its blur.
+STRIP_PX = 7
+# [px] The middle of a scratch stays this near a straight line. That of a crack or a boundary does not.
+OFF_RULE_PX = 0.8
+# [share] Of its length. Elsewhere other marks cross it.
+ON_RULE = 0.7
+# [px] Its profile is the median over this length, of which a mark that crosses it covers under half.
+PROFILE_PX = 81
+# [ratio] Over its usual depth. What is deeper is something else that runs along it.
+DEEPER_STRETCH = 1.3
+# [count] No more straight stretches than this are tried, which bounds the time.
+MOST_SCRATCHES = 200
+# [ratio] A crack that lacks this many times more light than the scratches is told from them.
+DARKER_CRACK = 1.4
+# [share] Of the light. A straight line that lacks more is open, and is never wiped as a scratch.
+RULED_CRACK = 0.55
+# [share] Of the field's shorter side. Grinding and polishing leave longer marks than this.
+GRINDING_RUN = 0.5
+# [share] Of the field. On an etched surface, a crack is sought again among this many of the darkest pixels.
+DARKEST_SHARE = 0.025
+# [share] Of the rest of the field. If more is as dark as that crack's core, it may be part of the structure.
+AS_DARK = 0.001
+
 # --- Doubting ---
 
 # [ratio] The levels are lowered and raised by this, to see how far the longest crack moves.
@@ -108,6 +141,8 @@ STUBBY = 12
 NETWORK_BREADTH = 0.6
 # [px] A narrower mark is a fork rather than a network.
 NETWORK_PX = 50
+# [ratio] Of a mark's length. Its lines add up to more in a network, and to less in a branched crack.
+NETWORK_LINES = 5
 # [px] A crack's confidence compares it with the metal this close by.
 SURROUND_PX = 10
 # [standard deviations] Of that metal. This contrast gives a confidence of one half.

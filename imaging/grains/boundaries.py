@@ -2,14 +2,17 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Literal, TypeAlias
 
 import cv2
 import numpy as np
 
 from fractolab.checks import Array, Mask
+from fractolab.imaging.cracks.scratches import wiped
 from fractolab.imaging.filters import blur
 from fractolab.imaging.grains import thresholds as th
+from fractolab.imaging.grains.cleaning import flattened, mottled_patches, scratches_in
 from fractolab.imaging.grains.lines import trace_lines, wall_width_px
 from fractolab.imaging.grains.network import Network, is_network, reduced
 from fractolab.imaging.grains.regions import borders, sums
@@ -22,7 +25,9 @@ Look: TypeAlias = Literal["dark", "bright", "step"]
 class Tracing:
     """The `network` that is measured, and the mean intercepts under a laxer and a stricter level.
 
-    `lines_too` is whether steps were chosen although lines came close.
+    `lines_too` is whether steps were chosen although lines came close. `mottled` is the share of the field that a
+    dark constituent fills, and `scratched` the share of the lines that were as straight as scratches. Those were
+    left out, unless `only_scratches` says that no network was left without them.
     """
 
     look: Look
@@ -30,10 +35,39 @@ class Tracing:
     lax_px: float
     strict_px: float
     lines_too: bool
+    mottled: float = 0.0
+    scratched: float = 0.0
+    only_scratches: bool = False
 
 
 def trace(grey: Array, colour: Array | None, inspected: Mask, look: Look | Literal["auto"]) -> Tracing:
     """Trace boundaries of a given look, or of the one that the image shows."""
+    mottled = 0.0
+    if look != "bright" and (patches := mottled_patches(grey, inspected)) is not None:
+        grey, mottled = flattened(grey, patches), float(patches.sum() / inspected.sum())
+        colour = None if colour is None else flattened(colour, patches)
+    # The step down to a dark constituent outweighs the lines, which are the boundaries all the same.
+    lines_first = bool(mottled) and look == "auto"
+    tracing = _trace(grey, colour, inspected, "dark" if lines_first else look)
+    if lines_first and not (is_network(tracing.network) and tracing.network.support >= th.CLOSED_NETWORK):
+        tracing = _trace(grey, colour, inspected, look)
+    if tracing.look != "step" and is_network(tracing.network):
+        tracing = _without_scratches(tracing, _darkened(grey, tracing.look), inspected)
+    return replace(tracing, mottled=mottled)
+
+
+def _without_scratches(first: Tracing, dark: Array, inspected: Mask) -> Tracing:
+    scratches, share = scratches_in(first.network, dark, inspected)
+    if share < th.SCRATCHED:
+        return first
+    if share < th.ALL_SCRATCHES:
+        second = _trace(wiped(dark, scratches), None, inspected, "dark")
+        if is_network(second.network):
+            return replace(second, look=first.look, scratched=share)
+    return replace(first, scratched=share, only_scratches=True)
+
+
+def _trace(grey: Array, colour: Array | None, inspected: Mask, look: Look | Literal["auto"]) -> Tracing:
     picture = grey if colour is None else colour
     lines_too = False
     if look == "auto":
@@ -41,6 +75,8 @@ def trace(grey: Array, colour: Array | None, inspected: Mask, look: Look | Liter
     else:
         network = _steps(picture, inspected) if look == "step" else _lines(_darkened(grey, look), inspected)
     retrace, pixels = (trace_steps, picture) if look == "step" else (trace_lines, _darkened(grey, look))
+    if look != "step":
+        network = _typical(network, partial(trace_lines, pixels, inspected, strictness=network.strictness))
     # Large grains need less detail for this, which saves most of the time.
     zoom = network.zoom * float(np.clip(th.AMPLE_PX / (network.intercept_px * network.zoom), 0.5, 1))
     lax, strict = (
@@ -114,6 +150,15 @@ def _lines(dark: Array, inspected: Mask) -> Network:
     if closed and trace_lines(dark, inspected, fine.zoom / 2).intercept_px < th.PLATEAU * fine.intercept_px:
         return fine
     return trace_lines(dark, inspected, zoom)
+
+
+def _typical(network: Network, retrace: Callable[[float], Network]) -> Network:
+    """On a coarse copy, chance decides many borders. So the middle of several nearby zooms is taken."""
+    if network.zoom == 1 or network.labels.size > th.COARSE_PIXELS or not is_network(network):
+        return network
+    others = (retrace(min(1.0, network.zoom * ratio)) for ratio in th.NEARBY_ZOOMS)
+    tried = sorted([network, *filter(is_network, others)], key=lambda one: one.intercept_px)
+    return replace(tried[len(tried) // 2], strictness=network.strictness)
 
 
 def _quieter(fine: Network, dark: Array, inspected: Mask) -> Network:

@@ -89,7 +89,8 @@ def find_grains(
 ) -> GrainSize:
     """Outline the grains of an etched section, and measure them.
 
-    Twins and deep scratches count as boundaries: repaint those, and use `measure_grains`.
+    Long, straight scratches are left out. Twins count as boundaries, with a doubt if there are many: repaint
+    those, and use `measure_grains`.
 
     Parameters
     ----------

@@ -20,6 +20,7 @@ class Network:
     the grains. `support` is the share of the borders that lies on a visible line or, where grains differ in colour,
     the share of the image's variance that lies between grains. `has_matrix` is whether one colour fills most of it, and
     `two_shades` the share of the variance that two shades would explain. `strictness` is the level over the usual one.
+    `washed_out` says that mottled grains differ by only a small part of the light.
     """
 
     labels: Array
@@ -32,6 +33,7 @@ class Network:
     has_matrix: bool = False
     two_shades: float = 0.0
     strictness: float = 1.0
+    washed_out: bool = False
 
     @property
     def intercept_px(self) -> float:

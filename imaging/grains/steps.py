@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 import cv2
 import numpy as np
+from scipy import ndimage
 from skimage.filters import threshold_otsu
 
 from fractolab.checks import Array, Mask
-from fractolab.imaging.filters import blur, steepness
+from fractolab.imaging.filters import blur, disc, steepness
 from fractolab.imaging.grains import thresholds as th
 from fractolab.imaging.grains.network import Network, reduced
 from fractolab.imaging.grains.regions import Borders, basins, borders, merge, sums
@@ -39,7 +40,7 @@ def trace_steps(pixels: Array, inspected: Mask, zoom: float, strictness: float =
     weight = 1 / (1 + (strength / (th.BLEND * texture)) ** 2)
     totals = sums(patches, weight, *(weight * plane for plane in planes))
     names, between, _ = merge(borders(patches, strength), totals, firmness)
-    labels = names.astype(np.int32)[patches]
+    labels, between = _without_slivers(names.astype(np.int32)[patches], between, strength)
     clarity = between.evidence.sum() / max(between.length.sum(), 1) / texture
     plain = sums(labels, inside, *planes)[1:]
     explained = np.sum(
@@ -49,7 +50,25 @@ def trace_steps(pixels: Array, inspected: Mask, zoom: float, strictness: float =
     apart = np.sqrt(np.mean((colours - np.median(colours, axis=0)) ** 2, axis=1))
     has_matrix = np.percentile(apart, 100 * th.LARGEST_GRAIN) < th.MATRIX_SPREAD * spread
     figures = float(clarity), float(share), bool(has_matrix), _two_shades(colours)
-    return Network(labels, strength, between, zoom, level, *figures)
+    washed_out = plain_step < th.STEP_OVER_TEXTURE * texture and spread < th.WASHED_OUT * light
+    return Network(labels, strength, between, zoom, level, *figures, washed_out=bool(washed_out))
+
+
+def _without_slivers(labels: Array, between: Borders, strength: Array) -> tuple[Array, Borders]:
+    """An etched line between tinted grains has a colour of its own. It is shared between its neighbours."""
+    area = np.bincount(labels.ravel())
+    outline = np.bincount(np.r_[between.first, between.second], np.tile(between.length, 2), area.size)
+    thin = (2 * area < th.SLIVER_PX * outline) & (area > 0)
+    lined = between.length[thin[between.first] | thin[between.second]].sum()
+    if lined <= th.LINED * between.length.sum() or area[thin].sum() > th.MOST_SLIVERS * area[1:].sum():
+        return labels, between
+    # Mottled grains break into slivers too, but leave no plain grains between them.
+    if np.median(strength[labels > 0]) * th.CLEAN_STEPS > between.evidence.sum() / between.length.sum():
+        return labels, between
+    nearest = ndimage.distance_transform_edt(thin[labels] | (labels == 0), return_indices=True)[1]
+    labels = labels[*nearest] * (labels > 0)
+    # The middle of a line is level, so its strength is that of its flanks.
+    return labels, borders(labels, cv2.dilate(strength, disc(th.SLIVER_PX)))
 
 
 def sharpness(pixels: Array, inspected: Mask, zoom: float) -> float:

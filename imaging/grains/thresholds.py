@@ -23,6 +23,10 @@ SHARP = 1.52
 CLEAN_STEPS = 8
 # [working px] Mottled grains are reduced to this intercept, at which the mottle is lost and they are not.
 MOTTLED_PX = 13
+# [working px²] A smaller copy holds so few borders that chance moves the intercept, and is quick to trace again.
+COARSE_PIXELS = 60_000
+# [ratio] It is then traced at these zooms too.
+NEARBY_ZOOMS = (0.85, 0.92, 1.08, 1.17)
 
 # --- Lines ---
 
@@ -69,6 +73,12 @@ BLURRED_STEP = 1.5
 SURE_PATCH_PX = 30
 # [ratio] A pixel on a slope this far above the texture counts half towards its grain's colour.
 BLEND = 4
+# [working px] A narrower region is a sliver.
+SLIVER_PX = 2.5
+# [share] Of the borders. If more run along slivers, those are etched lines between the grains.
+LINED = 0.25
+# [share] Of the field. If slivers fill more, they are the structure itself.
+MOST_SLIVERS = 0.25
 
 # --- Which look ---
 
@@ -110,6 +120,8 @@ CLEAR_LINES = 4.5
 CLEAR_STEPS = 3.0
 # [share] Of the variance, between two shades. Grains of all shades give about 0.75, and two phases more.
 TWO_PHASES = 0.8
+# [share] Of the light. Where mottled grains spread by less, as under a low gamma, many neighbours are merged.
+WASHED_OUT = 0.125
 # [ratio] The level is lowered and raised by this, as two careful people might differ.
 OTHER_LEVEL = 1.2
 # [ratio] Between the intercepts at those two levels. Up to this, nothing is said.
@@ -128,6 +140,56 @@ SOME_LAMELLAE = 0.12
 MOSTLY_LAMELLAE = 0.3
 # [share] Agreement in direction over the whole field. Grains drawn out tenfold reach it, and grooves exceed it.
 ALL_PARALLEL = 0.93
+
+# --- Twins and scratches ---
+
+# [working px] A shorter border is straight by chance.
+TWIN_SIDE_PX = 12
+# [working px] The pixels of a straight border stray this far from its line.
+TWIN_STRAY_PX = 0.9
+# [share] Of its length, which they may stray besides.
+TWIN_STRAY = 0.005
+# [degrees] The two sides of a twin lie on one crystal plane, so they are this parallel.
+TWIN_PARALLEL_DEG = 6
+# [share] Of a twin's outline lies on those two sides.
+TWIN_OUTLINE = 0.55
+# [ratio] Of the usual width of the lines. A wider one that is straight is a shaded twin.
+TWIN_WIDTH = 1.6
+# [share] Agreement in direction over the whole field, from which the grains are drawn out.
+ROLLED = 0.3
+# [share] Of the borders, along such bands. Grains without twins give less by chance.
+TWINNED = 0.1
+# [ratio] Of the mean intercept. A boundary turns at every junction, so a longer straight line is a scratch.
+SCRATCH_INTERCEPTS = 4
+# [share] Of the field's shorter side. Only a scratch is so long, even among grains of very different sizes.
+SCRATCH_RUN = 0.35
+# [count] A scratch passes this many regions on either side. A large grain's boundary, or its twin, passes fewer.
+SCRATCH_GRAINS = 4
+# [working px] They are counted this far from the line.
+BESIDE_PX = 3
+# [share] Of the borders' length. Fewer scratches hardly move the intercept.
+SCRATCHED = 0.03
+# [share] With more, so much is redrawn that the result needs a check.
+MUCH_SCRATCHED = 0.2
+# [share] With more, what is left is the ends of scratches rather than boundaries.
+ALL_SCRATCHES = 0.6
+# [cosine] Of twice the angle to the rolling direction. A line within 18° of it may be a boundary.
+ALONG = 0.8
+
+# --- A dark constituent ---
+
+# [px] Of the survey. This blur wipes out the mottle of pearlite, and leaves its outline.
+MOTTLE_PX = 2.5
+# [share] Of the field. Less of either constituent is too little to judge its texture.
+LEAST_CONSTITUENT = 0.03
+# [share] Of the grains' light, which the constituent lacks at least.
+DARK_CONSTITUENT = 0.3
+# [px] Its edge, once blurred, is no wider than this.
+CONSTITUENT_EDGE_PX = 15
+# [ratio] A dark constituent this much rougher than the grains would be cut up by the level that suits them.
+MOTTLED = 3.0
+# [share] Of the field. With more of it, so many of its grains touch that the intercept is over a tenth too long.
+MUCH_CONSTITUENT = 0.33
 
 # --- Measuring ---
 

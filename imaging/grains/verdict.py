@@ -1,5 +1,7 @@
 """How far to trust a traced network of boundaries."""
 
+from collections.abc import Iterator
+
 import cv2
 import numpy as np
 
@@ -7,6 +9,7 @@ from fractolab.imaging.filters import blur
 from fractolab.imaging.grains import thresholds as th
 from fractolab.imaging.grains.boundaries import Tracing
 from fractolab.imaging.grains.network import Network
+from fractolab.imaging.grains.twins import twin_share
 from fractolab.quality import Doubt
 
 _REPAINT = "Check the overlay, and repaint what is wrong."
@@ -49,9 +52,22 @@ def doubts_about(tracing: Tracing) -> tuple[Doubt, ...]:
                 "unusable" if in_colonies > th.MOSTLY_LAMELLAE else "check",
             )
         )
+    elif (twins := twin_share(network, lines=lines)) > th.TWINNED:
+        doubts.append(
+            Doubt(
+                "twins-counted",
+                f"At least {twins:.0%} of the boundaries run along straight bands, as those of twins do. They were "
+                "counted, which makes the grains seem smaller.",
+                "To leave twins out, paint over them, or use an etch that does not show them.",
+            )
+        )
+    doubts += _of_cleaning(tracing)
     if network.two_shades > th.TWO_PHASES:
         cause = "The image has only two shades, so these may be two phases rather than single grains."
         doubts.append(Doubt("grains-like-two-phases", cause, _REPAINT))
+    if network.washed_out:
+        cause = "The grains are mottled and their tints are pale, so neighbours may have been merged."
+        doubts.append(Doubt("tints-pale", cause, "Check the overlay. Take the image with more contrast."))
     if tracing.lines_too:
         doubts.append(
             Doubt(
@@ -66,6 +82,30 @@ def doubts_about(tracing: Tracing) -> tuple[Doubt, ...]:
         )
         doubts.append(Doubt("grains-told-by-grey", cause, quality="good"))
     return tuple(doubts)
+
+
+def _of_cleaning(tracing: Tracing) -> Iterator[Doubt]:
+    if tracing.only_scratches:
+        yield Doubt(
+            "scratches-not-grains",
+            "Most of the lines run straight through the field, as scratches do and grain boundaries do not.",
+            "Polish and etch the section again.",
+        )
+    elif tracing.scratched:
+        yield Doubt(
+            "scratches-wiped",
+            f"{tracing.scratched:.0%} of the lines run straight through many grains, and were left out as scratches.",
+            "Check on the overlay that no others were counted.",
+            "check" if tracing.scratched > th.MUCH_SCRATCHED else "good",
+        )
+    if tracing.mottled:
+        yield Doubt(
+            "dark-constituent",
+            f"A dark, mottled constituent such as pearlite fills {tracing.mottled:.0%} of the field. Each patch of it "
+            "counts as one grain, which makes the grains seem larger.",
+            "To size the other constituent alone, erase the patches.",
+            "check" if tracing.mottled > th.MUCH_CONSTITUENT else "good",
+        )
 
 
 def _parallel(network: Network) -> tuple[float, float]:

@@ -8,12 +8,13 @@ import pandas as pd
 from numpy.polynomial import Polynomial
 
 from fractolab.checks import Array
-from fractolab.imaging.filters import distance_inside, grow
+from fractolab.imaging.filters import distance_inside, grow, shrink
 from fractolab.imaging.pits.common.evidence import ramp
 from fractolab.imaging.pits.common.thresholds import BAND
 from fractolab.imaging.pits.section import thresholds as th
 from fractolab.imaging.pits.section.faces import Face
 from fractolab.imaging.pits.section.lost import Lost
+from fractolab.imaging.pits.section.sides import Side
 from fractolab.quality import Doubt, Quality
 
 
@@ -98,6 +99,43 @@ def section_doubts(lost: Lost, depth_px: float, bright_fill: bool) -> list[Doubt
             )
         )
     return notes
+
+
+def coating_doubts(lost: Lost, grey: Array, depth_px: float) -> list[Doubt]:
+    """A coating that is nearly as bright as the metal is taken for it, and adds its thickness to every depth."""
+    thickness_px = max(_coating_px(lost, side, grey, depth_px) for side in lost.sides)
+    if not thickness_px:
+        return []
+    cause = (
+        f"A layer of another grey lines the surface, and makes up {thickness_px / depth_px:.0%} of the greatest "
+        "depth. Depths were measured from its outer face."
+    )
+    remedy = "If it is a coating, give points on the metal's own surface beneath it."
+    matters = thickness_px > BAND * (depth_px - thickness_px)
+    return [Doubt("coating-in-depth", cause, remedy, _check_if(matters))]
+
+
+def _coating_px(lost: Lost, side: Side, grey: Array, depth_px: float) -> int:
+    """The depth at which the metal's grey steps all along a side, or else 0."""
+    face, edge = side.faces[0], th.COAT_EDGE_PX
+    some = np.s_[:: 1 + face.along.size // 200]
+    points = face.arc.point(face.along[some], face.offset[some] + np.arange(depth_px + edge)[:, None])
+    y = np.rint(points.imag).astype(int).clip(0, grey.shape[0] - 1)
+    x = np.rint(points.real).astype(int).clip(0, grey.shape[1] - 1)
+    sound = shrink(lost.metal.body, 2)[y, x]
+    whole = sound[edge:].all(axis=0) & (len(points) > 3 * edge)
+    if whole.mean() < th.LITTLE_INTACT:
+        return 0
+    levels = grey[y, x][edge:, whole].astype(float)
+    steps = levels[2 * edge :] - levels[: -2 * edge]
+    # Grains differ too, but each in its own way: three quarters of the side must step alike.
+    low, high = np.quantile(steps, [0.25, 0.75], axis=1)
+    shared = np.maximum(low, -high)
+    contrast = abs(np.median(levels) - np.median(grey[side.outside]))
+    sharp = shared.max() > abs(np.median(levels[0] - levels[-1])) * th.COAT_SHARPNESS
+    if shared.max() < th.COAT_CONTRAST * contrast or not sharp:
+        return 0
+    return 2 * edge + int(np.median(np.flatnonzero(shared > 0.8 * shared.max())))
 
 
 def _check_if(matters: bool) -> Quality:

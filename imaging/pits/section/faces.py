@@ -124,10 +124,12 @@ def _main_face(outline: Array, closed: bool) -> Face:
         # A burr near an end lifts that fit, but not one that treats both sides and all places alike.
         plain = _refine(_best_arc(outline, curved=True, framed=False), outline, (1, 2), framed=False)
         ends = plain.on_surface(outline[[2, -3]]).any()
+        bulges = face.depth(outline[plain.on_surface(outline)]) > th.BULGE_SPREADS * plain.scatter_px
+        rougher = th.PLAIN_SCATTER_UNDER_BULGE if bulges.any() else th.PLAIN_SCATTER
         if (
             ends
             and plain.intact_share > max(th.PLAIN_INTACT, face.intact_share)
-            and plain.scatter_px < th.PLAIN_SCATTER * face.scatter_px
+            and plain.scatter_px < rougher * face.scatter_px
         ):
             face = plain
     if not closed and (lips := _lips_above(face, outline)) is not None:

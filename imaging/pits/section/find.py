@@ -13,7 +13,7 @@ from fractolab.imaging.micrograph import Image, Micrograph, as_micrograph
 from fractolab.imaging.pits.common.evidence import Evidence
 from fractolab.imaging.pits.common.result import PitField
 from fractolab.imaging.pits.section import thresholds as th
-from fractolab.imaging.pits.section.doubts import section_doubts, weigh
+from fractolab.imaging.pits.section.doubts import coating_doubts, section_doubts, weigh
 from fractolab.imaging.pits.section.layers import NO_EDGE, Layers, find_layers
 from fractolab.imaging.pits.section.lost import Lost, find_lost
 from fractolab.imaging.pits.section.metal import find_metal, without_frame
@@ -111,7 +111,8 @@ def find_section_pits(
     section = Section(micrograph, faces, step * lost.least_px)
     labels = lost.labels.repeat(step, axis=0).repeat(step, axis=1)[: valid.shape[0], : valid.shape[1]] * valid
     table = section.sizes(labels)
-    notes += section_doubts(lost, float(np.max(table["depth_px"].to_numpy(), initial=0)) / step, bright_fill)
+    depth_px = float(np.max(table["depth_px"].to_numpy(), initial=0)) / step
+    notes += section_doubts(lost, depth_px, bright_fill) + coating_doubts(lost, grey, depth_px)
     evidence = Evidence(weigh(table, lost, faces, step))
     return section.field((*micrograph.warnings, *notes), evidence, labels, table)
 
@@ -153,7 +154,20 @@ def _survey(
                 if fill == "auto":
                     return lost, True, [_BRIGHT_FILL if layers.coated else allowing("good", _BRIGHT_FILL)]
                 notes.append(_UNDER_DEPOSIT)
+            elif fill == "auto" and _fills_deepest_pit(lost):
+                return lost, True, [_BRIGHT_FILL]
     return read(layers, fill == "bright"), fill == "bright", notes
+
+
+def _fills_deepest_pit(lost: Lost) -> bool:
+    """Whether a bright phase keeps to the surface, and makes up most of the deepest pit."""
+    if not lost.labels.any():
+        return False
+    y, x = np.nonzero(lost.labels)
+    depth = np.min([side.depth(x + 1j * y) for side in lost.sides], axis=0)
+    bright, deepest = lost.metal.bright, lost.labels == lost.labels[y, x][depth.argmax()]
+    within = bright & lost.cavities & (lost.labels == 0)
+    return bool(bright[deepest].mean() > th.BRIGHT_PIT and within.sum() < bright[y, x].sum())
 
 
 def _has_bright_phase(grey: Array, layers: Layers) -> bool:

@@ -50,6 +50,10 @@ def find_metal(grey: Array, layers: Layers, *, bright_fill: bool) -> Metal:
     grain, line = np.quantile(drops, th.DARK_GRAINS), np.quantile(fine_drops, th.DARK_LINES)
     product_drop = max(th.PRODUCT_CONTRAST * contrast, min(th.BEYOND_GRAINS * grain, (grain + contrast) / 2))
     dark_drop = max(contrast / 2, product_drop, min(th.BEYOND_GRAINS * line, (line + contrast) / 2))
+    # Pores and graphite can be as dark as the mount, which must still count as lost.
+    product_drop, dark_drop = (
+        min(drop, th.DARKEST_STRUCTURE * contrast) for drop in (product_drop, dark_drop)
+    )
     relative = (level - layers.mount) / contrast
     dark = sharp < level - dark_drop * relative
     # Corrosion product is grey. It must be broad, or every scratch would count.

@@ -34,6 +34,8 @@ DARK_GRAINS = 0.92
 DARK_LINES = 0.96
 # [ratio] Lost metal is this many times darker than those, or else halfway from them to the mount.
 BEYOND_GRAINS = 2
+# [share] Of the mount's contrast. What is darker is lost, since the mount's own grey scatters this far.
+DARKEST_STRUCTURE = 0.8
 # [share] Of the mount's contrast. Corrosion product is grey, but at least this dark.
 PRODUCT_CONTRAST = 0.15
 # [share] Of the mount's contrast. What is darker, and well within the lost metal, is no blurred edge.
@@ -69,6 +71,10 @@ WELL_FITTED = 0.9
 PLAIN_INTACT = 0.65
 # [ratio] And it must be nearly as close.
 PLAIN_SCATTER = 1.3
+# [ratio] It may be this much rougher if it shows the first fit to hang in the mount, far above the surface.
+PLAIN_SCATTER_UNDER_BULGE = 2
+# [standard deviations] Of the plain fit. A line this far above it, where that rests on metal, is such a bulge.
+BULGE_SPREADS = 10
 # [share] This much of each lip lies on a true surface, and less of a burr.
 LIPS_ON_BRIDGE = 0.6
 # [px] A shallower hollow under the hull is waviness.
@@ -138,6 +144,14 @@ NOTABLE_BRIGHT_PX = 100
 UNDERCUT = 1.1
 # [ratio] A bright phase this many times commoner at the surface than within lines it.
 LINING = 4
+# [share] Of the deepest pit. If more of it is a bright phase that lines the surface, that phase is the attack.
+BRIGHT_PIT = 0.5
+# [share] Of the mount's contrast. A layer along the surface that differs by this from the metal may be a coating.
+COAT_CONTRAST = 0.12
+# [px] Its grey changes to the metal's within this distance to either side, whereas shading fades.
+COAT_EDGE_PX = 3
+# [share] Of the whole change in grey below the surface, which that step makes up.
+COAT_SHARPNESS = 0.6
 # [px] The spacing of the grid on which depths below the surface are worked out.
 DEPTH_GRID_PX = 4
 # [ratio] Depth over the least depth: from a hollow that roughness might give to a clear one.

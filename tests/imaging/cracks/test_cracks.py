@@ -2,10 +2,12 @@ import cv2
 import numpy as np
 import pytest
 from scipy import ndimage
+from skimage.segmentation import find_boundaries
 
 from fractolab import InputError
 from fractolab.imaging.cracks.find import find_surface_cracks, measure_surface_cracks
 from fractolab.imaging.reading.read import read_micrograph
+from fractolab.imaging.simulate.grains import simulate_grains
 from fractolab.imaging.simulate.section import simulate_section
 from fractolab.quality import quality_of
 
@@ -172,3 +174,47 @@ def test_a_crack_across_tiles_is_one():
 def test_real_cracks(outside, name, length_px):
     image = read_micrograph(outside / "sections" / f"{name}.jpg", pixel_size_um=1)
     assert find_surface_cracks(image).cracks.length_px.sum() == pytest.approx(length_px, rel=0.15)
+
+
+ZIGZAG = [(80, 100), (110, 112), (140, 96), (170, 110), (200, 98), (230, 108)]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("bright", [False, True])
+def test_scratches_that_cross_a_darker_crack_are_left_out(bright):
+    image = rough((200, 320), 170, 2, 1)
+    for line in ([(0, 20), (319, 170)], [(120, 0), (190, 199)], [(0, 130), (319, 140)]):
+        image = cracked(image, line, 1, 0.55)
+    alone = find_surface_cracks(image)
+    assert codes(alone)["crack-like-scratch"] == "check"
+    image = cracked(image, ZIGZAG, 2, 0.15)
+    found = find_surface_cracks(255 - image if bright else image, phase="bright" if bright else "dark")
+    assert found.cracks.length_px.tolist() == pytest.approx([152], abs=5)
+    assert codes(found) == {"ruled-marks-left-out": "check"}
+
+
+@pytest.mark.slow
+def test_a_crack_is_told_from_paler_etched_boundaries():
+    grains = simulate_grains(30, pixel_size_um=1, shape=(220, 320), rng=1).labels
+    etched = rough((220, 320), 190, 2, 1) * np.where(find_boundaries(grains), 0.55, 1)
+    assert codes(find_surface_cracks(etched.astype(np.uint8)))["crack-like-network"] == "check"
+    found = find_surface_cracks(cracked(etched, ZIGZAG, 3, 0.1))
+    assert found.cracks.length_px[0] == pytest.approx(153, rel=0.1)
+    assert codes(found)["paler-marks-left-out"] == "check"
+
+
+def test_a_short_faint_mark_along_the_grinding_is_not_passed_over():
+    surface = rough((1, 360), 0, 2, 1) + rough((300, 360), 200, 1, 0.5)
+    found = find_surface_cracks(cracked(surface, [(100, 100), (100, 180)], 2, 0.84))
+    assert found.cracks.length_px.tolist() == pytest.approx([82], abs=3)
+    assert codes(found) == {"crack-like-grinding": "check"}
+
+
+@pytest.mark.slow
+def test_a_faint_crack_beside_a_clear_one_with_a_speck_at_its_tip(outside):
+    # The mask has cracks of 61 and 44 pixels, at X = 226 and 303.
+    image = read_micrograph(outside / "sections" / "tile_crack_04.jpg", pixel_size_um=1)
+    cracks = find_surface_cracks(image).cracks
+    assert cracks.x_px.tolist() == pytest.approx([226, 303], abs=5)
+    # The faint one is followed a little past the end of its label.
+    assert cracks.length_px.tolist() == [pytest.approx(61, rel=0.2), pytest.approx(44, abs=2)]

@@ -6,6 +6,7 @@ from skimage.segmentation import find_boundaries
 
 from fractolab import InputError
 from fractolab.imaging.grains.find import find_grains, measure_grains
+from fractolab.imaging.reading.read import read_micrograph
 from fractolab.imaging.simulate.grains import simulate_grains
 from fractolab.imaging.simulate.section import simulate_section
 from fractolab.quality import quality_of
@@ -168,3 +169,65 @@ def test_blank_and_tiny_images_are_refused(shape, noise):
     image = np.random.default_rng(0).normal(128, noise, shape).astype(np.uint8)
     with pytest.raises(InputError, match="no network"):
         find_grains(image, boundaries="auto")
+
+
+def photographed(scene):
+    blurred = ndimage.gaussian_filter(np.asarray(scene, float), 0.7, axes=(0, 1))
+    return (blurred + np.random.default_rng(0).normal(0, 2, blurred.shape)).clip(0, 255).astype(np.uint8)
+
+
+def lined(labels):
+    return np.where(find_boundaries(labels), 0.45, 1)
+
+
+def scratched(count):
+    drawn, rng = np.zeros((240, 320), np.uint8), np.random.default_rng(1)
+    for k, ends in enumerate(rng.integers(0, 240, (count, 2)).tolist()):
+        line = ((0, ends[0]), (319, ends[1])) if k % 2 else ((ends[0] + 40, 0), (ends[1] + 40, 239))
+        cv2.line(drawn, *line, 255, 1, cv2.LINE_AA)
+    return 1 - drawn / 500
+
+
+@pytest.mark.slow
+def test_scratches_are_no_boundaries():
+    truth, exact = etched(size=35)
+    found = find_grains(photographed(200 * lined(truth.labels) * scratched(6)), boundaries="auto")
+    assert found.mean_intercept_px == pytest.approx(exact, rel=0.08)
+    assert "scratches-wiped" in codes(found)
+    assert codes(find_grains(photographed(200 * scratched(12))))["scratches-not-grains"] == "check"
+
+
+@pytest.mark.parametrize("shaded", [False, True])
+def test_twins_are_doubted(shaded):
+    labels, (y, x) = etched(size=50)[0].labels, np.indices((240, 320))
+    turn = np.random.default_rng(0).uniform(0, np.pi, labels.max() + 1)[labels]
+    middle_x, middle_y = (np.bincount(labels.ravel(), part.ravel()) for part in (x, y))
+    area = np.maximum(np.bincount(labels.ravel()), 1)
+    across = (x - (middle_x / area)[labels]) * np.cos(turn) + (y - (middle_y / area)[labels]) * np.sin(turn)
+    twin = (abs(across) < (5 if shaded else 8)) & (shaded | (labels % 3 == 0))
+    scene = 200 * (lined(labels) * (1 - 0.25 * twin) if shaded else lined(2 * labels + twin))
+    assert codes(find_grains(photographed(scene)))["twins-counted"] == "check"
+
+
+def test_lines_between_tinted_grains_are_crossed_once():
+    truth, exact = etched(size=40)
+    tints = np.random.default_rng(0).uniform(70, 220, (truth.labels.max() + 1, 3))
+    image = photographed(tints[truth.labels] * lined(truth.labels)[..., None])
+    assert find_grains(image, boundaries="step").mean_intercept_px == pytest.approx(exact, rel=0.12)
+
+
+def test_mottled_pearlite_is_not_cut_up():
+    truth, exact = etched(size=40)
+    mottle = np.random.default_rng(1).normal(80, 45, truth.labels.shape)
+    scene = np.where(truth.labels % 5 == 0, mottle, 200) * lined(truth.labels)
+    found = find_grains(photographed(scene), boundaries="auto")
+    assert found.mean_intercept_px == pytest.approx(exact, rel=0.1)
+    assert codes(found)["dark-constituent"] == "good"
+
+
+@pytest.mark.slow
+def test_washed_out_tints_are_doubted(outside):
+    colour = read_micrograph(outside / "sections" / "mlog_1.png", pixel_size_um=1).colour
+    assert "tints-pale" not in codes(find_grains(colour, boundaries="auto"))
+    pale = (255 * (colour / 255) ** 0.6).astype(np.uint8)
+    assert codes(find_grains(pale, boundaries="auto"))["tints-pale"] == "check"

@@ -210,3 +210,25 @@ def test_a_large_image_is_measured_in_its_own_pixels():
     field = find_section_pits(image, pixel_size_um=1)
     assert (field.deepest_um, field.inspected_length_mm) == pytest.approx((280, 3.5), rel=0.015)
     assert field.surface_lines[0][:, 1] == pytest.approx(559.5, abs=1)
+
+
+def test_nodules_as_dark_as_the_mount_do_not_hide_the_surface():
+    nodules = np.any([disc(x, y, 9) for x in range(30, 500, 55) for y in range(160, 300, 45)], axis=0)
+    assert depths(np.where(FLAT & ~disc(200, 79.5, 40) & ~nodules, 190, 40)) == pytest.approx([40], abs=1.5)
+
+
+def test_a_coating_nearly_as_bright_as_the_metal_is_named():
+    scene = np.where(FLAT & ~disc(200, 79.5, 50), np.where(Y < 95, 230, 190), 40)
+    doubts = {doubt.code: doubt for doubt in find_section_pits(grey_picture(scene)).warnings}
+    assert doubts["coating-in-depth"].quality == "check"
+    assert "30%" in doubts["coating-in-depth"]
+
+
+def test_debris_on_a_real_foil_lifts_no_surface(outside):
+    foil = read_micrograph(outside / "pits/lbe_section_a.tif")
+    dark, auto = (find_section_pits(foil, fill=fill) for fill in ("dark", "auto"))
+    # Model-labelled: both faces are flat to within 15 pixels, and the bright attack is about 30 deep.
+    assert max(np.ptp(line[:, 1]) for line in dark.surface_lines + auto.surface_lines) < 20
+    deepest = auto.table().sort_values("depth_px").iloc[-1]
+    assert deepest["depth_px"] == pytest.approx(30, abs=6)
+    assert deepest["x_px"] > 500
