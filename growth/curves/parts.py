@@ -256,7 +256,7 @@ def _doubts(
             )
         ]
     if rule := next((rule for rule in RULES if is_dated and starts[rule] < 0), None):
-        cause = f"By the {rule} rule growth is longer than the total: {name} would have begun at {starts[rule]:,.0f}."
+        cause = f"By the {rule} rule growth is longer than the total: {name} would have begun before the first load."
         doubts.append(Doubt("growth-exceeds-total", cause, remedy))
     if rule := next((rule for rule in RULES if total is not None and ends[rule] > total * (1 + 1e-9)), None):
         cause = f"By the {rule} rule {name} grows until {ends[rule]:,.0f}, which is later than the total."

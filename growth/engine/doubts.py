@@ -218,7 +218,7 @@ def model_doubts(batch: Batch, ends: Array, shaped: Mask) -> list[Doubt]:
         found += among(
             flat(cycles.share_outside(0, np.inf), batch.shape) > 0,
             "law-ignores-compression",
-            f"The {law.kind} law ignores the compressive part of a cycle, so ΔK is K_max there.",
+            f"The {law.kind} law ignores the compressive part of a cycle, so ΔK is the peak stress intensity there.",
             "Constants that were fitted to the full range would give too long a life: use the walker law.",
             "check" if matters and law.valid_stress_ratio is None else "good",
         )

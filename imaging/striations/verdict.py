@@ -55,7 +55,7 @@ def _is_even(verdict: Verdict) -> bool:
 
 def _best_pool(families: list[Family], field_px: int) -> Verdict:
     tried_px: list[float] = []
-    reasons = []
+    reasons: list[str] = []
     doubtful = None
     for family in sorted(families, key=lambda family: -family.score):
         if family.cells < th.LEAST_CELLS / 2 or any(family.offset(px) < th.POOL_FULL for px in tried_px):

@@ -44,14 +44,14 @@ def batch_doubts(pictures: Sequence[Picture]) -> list[Doubt]:
 
 
 def gathered(doubts: Sequence[tuple[str, Doubt]]) -> list[Doubt]:
-    """One doubt for each code, from those of named images. It is in the words of the first."""
+    """One doubt for each code, from those of named images. It has the words and figures of the first."""
     kinds: dict[tuple[str, str], dict[str, Doubt]] = {}
     for image, doubt in doubts:
         kinds.setdefault((doubt.code, doubt.quality), {}).setdefault(image, doubt)
     found = []
     for images in sorted(kinds.values(), key=len, reverse=True):
         name, first = next(iter(images.items()))
-        where = name + (f" and {len(images) - 1} more" if len(images) > 1 else "")
+        where = name + (f", one of {len(images):,} such images" if len(images) > 1 else "")
         if first.code == LEFT_OUT.code:
             found.append(Doubt(first.code, f"{where}, left out: {first.cause}", first.remedy, "good"))
         elif first.quality == "unusable":

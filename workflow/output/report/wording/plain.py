@@ -19,8 +19,7 @@ _NAME = re.compile(r"(?<![\w./'\"-])[a-z][a-z\d]*(?:[._][a-z\d]+)+(?![\w/'\"-]|\
 _SECTION = re.compile(r"\[\[?([a-z_]+)\]\]?")
 _POWER = re.compile(r"(?<![\w.])(\d(?:\.\d+)?)e\+?(-?)0*(\d+)(?![\w/]|\.\w)")
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-# A doubt that several images or specimens share is in the words of one, whose figures the others need not have.
-_AND_MORE = re.compile(r"(.+?) and ([\d,]+) more([:,] .*)", re.DOTALL)
+# A doubt that several specimens share is in the words of one, whose figures the others need not have.
 _SPECIMEN = re.compile(r"(Specimen .+?)(: .*)", re.DOTALL)
 _UNSAID = "A doubt about the inputs or the settings is set out in the appendix."
 
@@ -37,7 +36,6 @@ class PlainWords:
         self._keys |= {units.split_name(key)[0] for key in self._keys}
         names = {picture.name for s in sections for picture in s.pictures}
         self._paths = [name for name in names if without_folders(name) != name]
-        self._images = set(names)
         names = set(map(without_folders, names))
         specimens = (t.specimen for s in sections for t in s.tables.values() if "specimen" in t)
         names |= {name for column in specimens for name in column.unique() if isinstance(name, str)}
@@ -70,9 +68,7 @@ class PlainWords:
         return general().doubts.get(doubt.code) or self(kept) or _UNSAID
 
     def _shared(self, doubt: Doubt) -> str:
-        """The cause, where its figures are plainly those of the one image or specimen that it names."""
-        if (found := _AND_MORE.fullmatch(doubt.cause)) and found[1] in self._images:
-            return f"{found[1]}, one of {int(found[2].replace(',', '')) + 1:,} such images{found[3]}"
+        """The cause, where its figures are plainly those of the one specimen that it names."""
         if doubt.cases and (found := _SPECIMEN.fullmatch(doubt.cause)):
             count = doubt.cases[0]
             return doubt.cause if count == 1 else f"{found[1]}, one of {count:,} such specimens{found[2]}"
