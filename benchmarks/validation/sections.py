@@ -4,7 +4,8 @@ Each detector runs with its defaults, and is told only the phase or the view. Th
 if it overlaps a labelled one and its √area is within 20%. The longest crack and the mean grain intercept are right
 within 15%. Beyond 30% a result is far off, and so is any crack, or any object over 8 px, on a clean field.
 
-Every third image of each set was held out while the rules were chosen. The masks of `mlof` are a program's output
+Every third image of each set was held out while the rules were chosen, except that the rules on broad flaws and on
+the outlines of particles were checked against all of them. The masks of `mlof` are a program's output
 and miss some large inclusions, so twice the error is allowed there. Those of `uhcs` leave out particles that the
 edge cuts, so ours are dropped too. `mlo` and the blowholes of `tile` are hard: they count only towards the results
 that are far off and yet `good`. The depths in sections are labelled for a whole strip, so a tile is right if
