@@ -73,13 +73,14 @@ def propose_plain(
         edges = [edge_of(k) for k in sharp[np.argsort(means[sharp])][-th.MOST_SHARP :]]
         return float(np.median(edges)) if len(edges) >= th.LEAST_SHARP else np.nan
 
-    for k in np.flatnonzero((area > th.SMALLEST_STAIN_PX) & (passing > 0)):
+    stain_px = 0.0
+    for k in np.flatnonzero((area > th.SMALLEST_STAIN_PX) & (passing > 0)).tolist():
         box, mean = box_of(k, 1), means[k]
         if stains and mean < th.STAIN_SHARE * room and (edge_px := edge_of(k)) > th.STAIN_EDGE_PX:
             if edge_px > th.STAIN_SOFTNESS * focus_px():
                 own = mask_of(k, box)
-                core = _on_stain(part[box], own, room)
-                confidence[box][own], area[k], stain[k] = confidence[box][own] * core[own], core.sum(), False
+                kept, stain_px = _on_stain(part[box], own, room), max(stain_px, float(area[k]))
+                confidence[box][own], area[k], stain[k] = confidence[box][own] * kept[own], kept.sum(), False
                 continue
             # With no particle to show the focus, only a very wide edge raises a doubt.
             unsure[k] = edge_px > th.DOUBTFUL_SOFTNESS * np.nan_to_num(focus_px(), nan=th.STAIN_EDGE_PX)
@@ -102,7 +103,7 @@ def propose_plain(
             unsure[k] = False
     sure = keep & ~unsure & (score > th.SURE_SCORE * max(1, th.SURE_SHARE * room / levels.least))
     sizes = (area[keep], area[sure], area[keep | (stain & (passing > 0))])
-    return Proposal(confidence, tuple(float(some.max(initial=0)) for some in sizes))
+    return Proposal(confidence, tuple(float(some.max(initial=0)) for some in sizes), stain_px)
 
 
 def half_height(contrast: Array, levels: Levels) -> Mask:

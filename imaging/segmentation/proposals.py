@@ -12,10 +12,12 @@ class Proposal(NamedTuple):
     """`confidence` runs from 1 to 255 on particles, and is 0 elsewhere.
 
     `largest_px` is the area of the largest particle, first as found and then under other reasonable settings.
+    `stain_px` is that of the largest mark that was dropped as a stain.
     """
 
     confidence: Array
     largest_px: tuple[float, ...] = ()
+    stain_px: float = 0.0
 
 
 def confidence_of(score: Array) -> Array:

@@ -125,6 +125,7 @@ def segment_particles(pixels: Array, inspected: Mask, search: Search, progress: 
         least,
         (
             *lines.doubts(max(found.largest_px, default=0)),
+            *_stains(found),
             *_matrix_doubts(levels, search, room, plain, empty),
         ),
         contrast,
@@ -144,6 +145,7 @@ def _has_flaws_beside(phases: Phases, room: float, format_2: bool) -> bool:
 def _by_tiles(inspected: Mask, propose: Callable[[Window], Proposal], progress: Progress) -> Proposal:
     """Tiles only classify pixels. Those are joined over the whole image later, so seams split nothing."""
     confidence, sizes, pieces = np.zeros(inspected.shape, np.uint8), [], tiles(inspected.shape)
+    stain_px = 0.0
     for done, tile in enumerate(pieces):
         if progress:
             progress(0.9 * done / len(pieces))
@@ -151,7 +153,8 @@ def _by_tiles(inspected: Mask, propose: Callable[[Window], Proposal], progress: 
             found = propose(tile.window)
             confidence[tile.core] = found.confidence[tile.inner] * inspected[tile.core]
             sizes += [found.largest_px] if found.largest_px else []
-    return Proposal(confidence, tuple(map(max, zip(*sizes, strict=True))))
+            stain_px = max(stain_px, found.stain_px)
+    return Proposal(confidence, tuple(map(max, zip(*sizes, strict=True))), stain_px)
 
 
 def _crowded(
@@ -186,6 +189,17 @@ def _crowded(
     return Segmented(
         _by_tiles(contrast.inspected, propose, progress), phases.step / 2, (doubt,), contrast, levels.spread
     )
+
+
+def _stains(found: Proposal) -> list[Doubt]:
+    doubt = Doubt(
+        "stain-ignored",
+        f"A faint patch with a √area of {found.stain_px**0.5:.0f} px was taken for a stain or for dust, since its "
+        "edge is far softer than those of the particles.",
+        "If it is a particle, paint it in, or give a minimum contrast.",
+        "good",
+    )
+    return [doubt] if found.stain_px > max(found.largest_px, default=0) else []
 
 
 def _matrix_doubts(levels: Levels, search: Search, room: float, plain: bool, empty: bool) -> list[Doubt]:

@@ -77,7 +77,7 @@ def test_a_soft_stain_is_dropped_and_the_particle_on_it_is_kept():
     stain = 1 - 0.25 * ndimage.gaussian_filter(1.0 * disc(160, 150, 50), 7)
     field = find_particles(photograph(np.where(disc(170, 150, 5), 40, polished() * stain)))
     assert np.sort(field.particles.area_px) == pytest.approx(np.pi * np.array([4, 4, 5, 5, 10]) ** 2, rel=0.2)
-    assert quality_of(field.warnings) == "good"
+    assert (codes(field), quality_of(field.warnings)) == (["stain-ignored"], "good")
 
 
 @pytest.mark.parametrize(("blur_px", "quality"), [(0.1, "good"), (3, "check")])
