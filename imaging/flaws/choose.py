@@ -18,10 +18,12 @@ class Judge:
     area: Mask
 
     def chosen(self, outlines: list[Outline]) -> Outline | None:
-        """The clearest outline, or the whole of which that is a part."""
+        """The clearest outline, or the whole of which that is a part, or the flaw at its heart."""
         ranked = sorted(outlines, key=lambda one: -one.score)
         if not ranked:
             return None
+        if heart := next((one for one in ranked if _is_heart(ranked[0], one)), None):
+            return heart
         return next((one for one in ranked if self._is_whole(ranked[0], one)), ranked[0])
 
     def rivals(self, best: Outline, outlines: list[Outline]) -> list[Outline]:
@@ -36,7 +38,10 @@ class Judge:
         near = other.score > th.RIVAL * best.score
         if other.size < best.size:
             # A clear part is the likelier flaw if all else is hardly shaded, as between the spots of a cluster.
-            clear = other.score > max(th.CLEAR, th.PART_RIVAL * best.score) and other.size > th.RESOLVED_PX
+            # So is a fainter one in the middle, as an inclusion lies in the dark area that grew round it.
+            least = th.HEART_RIVAL * best.score if _lies_inside(best, other) else np.inf
+            least = min(least, max(th.CLEAR, th.PART_RIVAL * best.score))
+            clear = other.score > least and other.size > th.RESOLVED_PX
             return (near or clear) and sum(self._adds(other, best)) < th.SOLID
         added = _added(best, other) if other.size > th.WHOLE_SIZE * best.size else 0.0
         if near or (added > th.WHOLE_RIVAL and _contrast(added) > th.HALO * _contrast(best.score)):
@@ -58,6 +63,18 @@ class Judge:
 
 def _contrast(evidence: float) -> float:
     return evidence / (1 - evidence)
+
+
+def _lies_inside(outer: Outline, inner: Outline, margin: float = 0.0) -> bool:
+    """Whether a much smaller outline keeps clear of another all round, by a share of that one's size."""
+    smaller = th.WHOLE_SIZE * inner.size < outer.size
+    return bool(smaller and outer.depths(inner.points_xy[::4]).min() > margin * outer.size)
+
+
+def _is_heart(eye: Outline, flaw: Outline) -> bool:
+    """A fish-eye can be clearer than the flaw in its middle, but the point was put in the flaw."""
+    clear = flaw.score > max(th.CLEAR, th.HEART * eye.score) and flaw.size > th.RESOLVED_PX
+    return clear and eye.size > th.MOST_WHOLE * flaw.size and _lies_inside(eye, flaw, th.HEART_MARGIN)
 
 
 def _holds(whole: Outline, part: Outline) -> bool:

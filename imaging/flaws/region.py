@@ -98,7 +98,7 @@ def _region_doubts(grey: Array, area: Mask, mask: Mask, point: Floats) -> list[D
     if shades.runs_on() > th.RUNS_ON:
         cause = "Ground of the flaw's own shade runs on beyond the outline, so this may be only a part of it."
         doubts.append(Doubt("flaw-runs-on", cause, _REPAINT))
-    if prominence(grey, area, mask) < th.PROMINENT:
+    if prominence(grey, area, mask) < th.PROMINENT or shades.crowding() > th.CROWDED:
         cause = (
             "It stands out no more than the relief round it, so it may be a dimple or a facet and no flaw."
         )

@@ -75,6 +75,10 @@ ALIKE = 0.45
 SAME_SHADE = 0.55
 # [share] As is ground that departs this much the other way, as the lit side of a pit does.
 OPPOSITE = 0.35
+# [share] A region with this much ground of the other shade is mottled, as a broken inclusion is.
+MOTTLED = 0.15
+# [share] Of the step to the ground. What differs from the flaw by less has its very shade.
+CROWD_SHADE = 0.25
 # [px] Half the width of the narrowest neck that joins two parts.
 NECK_PX = 3
 # [px] And of the widest wall between two parts.
@@ -114,6 +118,12 @@ SOLID = 0.6
 MOSTLY = 0.75
 # [ratio] A part with this share of the best one's evidence could be, if the rest is like the surroundings.
 PART_RIVAL = 0.75
+# [ratio] One that lies wholly inside could be with this share, even if it is faint.
+HEART_RIVAL = 0.7
+# [ratio] With this share, a clear outline in the middle of a fish-eye is taken for the flaw.
+HEART = 0.8
+# [ratio] To the fish-eye's √area. Its flaw lies at least this far inside, where a disc's centre lies 0.56.
+HEART_MARGIN = 0.25
 # [ratio] To the flaw's own step. A weaker one round it is its blur, or a stain.
 HALO = 0.5
 # [ratio] It matters if it differs by this much in √area.
@@ -130,6 +140,8 @@ RUNS_ON = 1.17
 OWN_SPOT = 0.4
 # [ratio] To the field's relief. Dimples and facets depart from their surroundings by less.
 PROMINENT = 1.15
+# [share] Of the surroundings. If more has the flaw's very shade, it is one of a field of dimples.
+CROWDED = 0.2
 # [px] Smoothness is mapped on a copy about this wide.
 SMOOTHNESS_PX = 512
 # [px] Of the window. The chosen outline may move this far at full size.

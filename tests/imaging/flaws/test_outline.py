@@ -115,3 +115,28 @@ def test_real_notch_is_whole_and_good_from_either_part(outside, click):
     flaw = outline_flaw(copy_of(outside / "fractures" / "o_steel_notch.png").image, click)
     assert flaw.mask[110, 143] & flaw.mask[131, 143]
     assert quality_of(flaw.warnings) == "good"
+
+
+def test_the_inclusion_is_taken_and_not_the_fish_eye_round_it():
+    rng, reach = np.random.default_rng(1), np.hypot(X - 200, Y - 150)
+    scene = np.select([reach < 16, reach < 70], [215, 170], 105) + 9 * smooth_noise(X.shape, 3, rng)
+    flaw = outline_flaw(expose(scene, 3, rng), (203, 148))
+    assert np.sqrt(flaw.area_px) == pytest.approx(np.sqrt(np.pi) * 16, rel=0.1)
+
+
+def test_an_inclusion_with_its_dark_area_is_not_good():
+    rng, reach = np.random.default_rng(1), np.hypot(X - 200, Y - 150)
+    scene = np.select([reach < 22, reach < 44], [58, 95], 140) + 13 * smooth_noise(X.shape, 3, rng)
+    flaw = outline_flaw(expose(scene, 3, rng), (203, 148))
+    assert flaw.area_px == pytest.approx(np.pi * 22**2, rel=0.3) or quality_of(flaw.warnings) == "check"
+
+
+def test_one_dimple_of_a_lattice_is_not_good():
+    cells = np.hypot(X % 40 - 20, Y % 40 - 20) < 16
+    assert "flaw-like-relief" in [d.code for d in outline_flaw(fracture(cells, 50), (180, 140)).warnings]
+
+
+def test_part_of_a_mottled_inclusion_is_not_good():
+    spots = np.where(smooth_noise(X.shape, 5, np.random.default_rng(2)) > 0, 225, 55)
+    flaw = outline_flaw(fracture(ellipse(200, 150, 60, 42), spots), (205, 148))
+    assert flaw.area_px == pytest.approx(np.pi * 60 * 42, rel=0.3) or quality_of(flaw.warnings) == "check"
