@@ -112,6 +112,14 @@ def find_zones(
             "that, or go on into shadow."
         )
         doubts.append(Doubt("stroke-at-outline", cause, _STROKES))
+    if edge is None and zones._shape.grazes:
+        cause = (
+            "The fatigue zone only just reaches the surface, and its depth is measured from there. If it stops "
+            "short, it is an embedded crack of less than half that depth."
+        )
+        doubts.append(
+            Doubt("zone-grazes-surface", cause, "Check that place, and paint the zones if need be.")
+        )
     doubts += _front_doubts(parting, edge, guided=bool(fatigue.any() and final.any()))
     return replace(zones, warnings=(*doubts, *zones.warnings))
 
@@ -139,21 +147,28 @@ def _front_doubts(parting: Parting, edge: Floats | None, guided: bool) -> list[D
     if largest_part(parting.within & ~parting.rivals[0])[1] < th.ONE_CRACK:
         cause = "The final fracture was found in separate pieces, so one of them may be something else."
         doubts.append(Doubt("final-fracture-split", cause, _STROKES))
+    return doubts + _other_fronts(parting, edge)
+
+
+def _other_fronts(parting: Parting, edge: Floats | None) -> list[Doubt]:
+    """A doubt if another front could be the last. Its range takes in fainter ones too, since the last may be faint."""
     sizes = []
-    for zone in parting.rivals:
+    for zone, clearness in zip(parting.rivals, parting.clearness, strict=True):
         shape = shape_of(
             largest_part(zone)[0], parting.within & ~zone, None if edge is None else edge * parting.zoom
         )
-        sizes += [(shape.depth, zone.sum() / parting.within.sum())] if shape else []
-    depths, shares = np.array(sizes or [(1.0, 1.0)]).T
-    if abs(depths / depths[0] - 1).max() > th.SAME_DEPTH or abs(shares - shares[0]).max() > th.SAME_SHARE:
-        cause = (
-            f"Other fronts are nearly as clear. They give from {depths.min() / depths[0]:.0%} to "
-            f"{depths.max() / depths[0]:.0%} of this depth, "
-            f"and area shares from {shares.min():.0%} to {shares.max():.0%}."
-        )
-        doubts.append(Doubt("front-ambiguous", cause, _STROKES))
-    return doubts
+        sizes += [(shape.depth, zone.sum() / parting.within.sum(), clearness)] if shape else []
+    depths, shares, clear = np.array(sizes or [(1.0, 1.0, 1.0)]).T
+    ratios, apart = depths / depths[0], abs(shares - shares[0])
+    other = (abs(ratios - 1) > th.SAME_DEPTH) | (apart > th.SAME_SHARE)
+    far_off = (ratios > th.FAR_DEPTH) | (ratios < 1 / th.FAR_DEPTH) | (apart > th.FAR_OFF_SHARE)
+    if not (other & (clear == 1) | far_off & (clear > th.FAR_RIVAL)).any():
+        return []
+    cause = (
+        f"Other fronts could be the last one. Those that were found give from {ratios.min():.0%} to "
+        f"{ratios.max():.0%} of this depth, and area shares from {shares.min():.0%} to {shares.max():.0%}."
+    )
+    return [Doubt("front-ambiguous", cause, _STROKES)]
 
 
 def _points(points_xy: ArrayLike, shape: tuple[int, ...], name: str) -> Floats:

@@ -17,12 +17,14 @@ from fractolab.imaging.zones.placing import band, refined, settled, shade_across
 class Parting:
     """The `fatigue` zone. `rivals` are those of the clearest arcs, best first, on the face `within` reduced by `zoom`.
 
+    Their `clearness` is 1 if they are about as clear as the best, and less for fainter fronts elsewhere.
     `contrast` is the step across the front, in units of the changes that come by chance. `distinct` is the
     difference between the whole zones in those units, times the square root of the smaller one's share.
     """
 
     fatigue: Mask
     rivals: list[Mask]
+    clearness: Floats
     contrast: float
     distinct: float
     within: Mask
@@ -79,14 +81,18 @@ def find_front(picture: Array, face: Mask, fatigue: Mask, final: Mask) -> Partin
     values -= np.average(values, axis=0, weights=trust)
     rough = pooled[y, x, ROUGH].mean(axis=1)
     samples = _Samples(points, values, rough, trust, leaning / (abs(leaning).sum() + 1e-6), *marked)
-    arcs, scores = _search(samples)
+    arcs, scores, starts = _search(samples)
     if not scores[0] > 0:
         return None
     grid = placed(np.indices(within.shape)[::-1].reshape(2, -1).T)
     # A front that rests on shade alone, or on roughness alone, may be a stain or a rubbed patch.
     weighed = (np.repeat(np.array([th.OTHER_WEIGHT**power, 1], np.float32), 3) for power in (-1, 1))
     others = [_bettered(arcs[::2], replace(samples, values=values * weights))[0][:1] for weights in weighed]
+    far, far_scores = _far_from(arcs[0], starts, samples)
+    clear = far_scores > th.FAR_LISTED * scores[0]
     near = np.concatenate([arcs[scores > th.RIVAL * scores[0]], *others])
+    clearness = np.r_[np.ones(len(near)), (far_scores[clear] / scores[0]).clip(max=th.RIVAL)]
+    near = np.concatenate([near, far[clear]])
     # The rim is trusted at last, to settle the ends of the front.
     whole = replace(samples, values=values - values.mean(axis=0), trust=np.ones_like(trust))
     near = _bettered(near, whole, th.POLISH, ranked=False)[0]
@@ -102,9 +108,8 @@ def find_front(picture: Array, face: Mask, fatigue: Mask, final: Mask) -> Partin
     beyond = settled(beyond, shade, within)
     zone = (cv2.resize(beyond, face.shape[::-1]) < 0) | fatigue
     rivals = [within & (settled(field, shade, within) < 0) for field in fields]
-    return Parting(
-        zone & ~final & face, rivals, float(np.linalg.norm(step)), _distinct(at > 0, samples), within, zoom
-    )
+    contrast, distinct = float(np.linalg.norm(step)), _distinct(at > 0, samples)
+    return Parting(zone & ~final & face, rivals, clearness, contrast, distinct, within, zoom)
 
 
 def _distinct(beyond: Mask, samples: _Samples) -> float:
@@ -181,8 +186,8 @@ def _scores(arcs: Array, samples: _Samples) -> Floats:
     return scores
 
 
-def _search(samples: _Samples) -> tuple[Array, Floats]:
-    """Arcs at random, then the best few bettered by ever smaller moves. Best first."""
+def _search(samples: _Samples) -> tuple[Array, Floats, Array]:
+    """Arcs at random, then the best few bettered by ever smaller moves; their scores; and all starts. Best first."""
     rng, count = np.random.default_rng(0), th.TRIALS
     arcs = np.column_stack(
         [
@@ -200,7 +205,19 @@ def _search(samples: _Samples) -> tuple[Array, Floats]:
     share = np.where(_sides(arcs, samples) > 0, inside, 1 - inside)
     kinds = 2 * np.digitize(share, np.quantile(share, np.arange(1, th.SIZES) / th.SIZES)) + (share == inside)
     starts = np.concatenate([arcs[kinds == kind][: th.STARTS] for kind in np.unique(kinds)])
-    return _bettered(_bettered(starts, samples, rounds=th.FIRST_ROUNDS)[0][: th.KEPT], samples)
+    starts = _bettered(starts, samples, rounds=th.FIRST_ROUNDS)[0]
+    return *_bettered(starts[: th.KEPT], samples), starts
+
+
+def _far_from(best: Array, starts: Array, samples: _Samples) -> tuple[Array, Floats]:
+    """The best arcs that part the face quite otherwise. The best few of all tend to follow one and the same front."""
+    arcs = np.r_[best[None], starts]
+    zones = _distances(arcs, samples.points) * _sides(arcs, samples)[:, None] < 0
+    kept = [0]
+    for k in range(1, len(arcs)):
+        if len(kept) <= th.FAR_KEPT and (zones[kept] ^ zones[k]).mean(axis=1).min() > th.FAR_SHARE:
+            kept.append(k)
+    return _bettered(arcs[kept[1:]], samples, th.FAR_MOVES) if kept[1:] else (arcs[:0], np.empty(0))
 
 
 def _bettered(

@@ -17,7 +17,10 @@ _QUARTERS = np.linspace(0, 1, 5)
 
 @dataclass(frozen=True, eq=False)
 class Shape:
-    """A crack of a `kind`, with lengths in pixels. `lines_xy` holds the two ends of each length at `STATIONS`."""
+    """A crack of a `kind`, with lengths in pixels. `lines_xy` holds the two ends of each length at `STATIONS`.
+
+    One that `grazes` the surface is all but embedded.
+    """
 
     kind: Kind
     depth: float
@@ -27,6 +30,7 @@ class Shape:
     nine: Floats = field(repr=False)
     five: Floats = field(repr=False)
     lines_xy: Floats = field(repr=False)
+    grazes: bool = False
 
     @property
     def half_width(self) -> float:
@@ -73,13 +77,8 @@ def shape_of(zone: Mask, final: Mask, edge_xy: Floats | None = None, notch_px: f
         return np.asarray(np.nanmin(at, axis=1) if first else np.nanmax(at, axis=1))
 
     nine, five = lengths(STATIONS), lengths(_QUARTERS)
-    # A front that ends on the datum belongs to a surface crack, and one that ends on a side does not.
-    lifted = sum(
-        bool(deep[half].min() > th.LIFTED * deep.max())
-        for half in (along < along.mean(), along >= along.mean())
-    )
-    kinds: tuple[Kind, ...] = ("surface", "corner", "through")
-    kind, depth = kinds[lifted if flat else 0], float(deep.max())
+    kind: Kind = _by_its_ends(deep, along, edge_xy is not None) if flat else "surface"
+    depth = float(deep.max())
     if kind == "through" and edge_xy is None and not wraps and np.ptp(deep) > th.THUMBNAIL * np.ptp(along):
         kind = "surface"
     elif kind == "through" and np.ptp(along) > th.SPANS * np.ptp(outline @ aside):
@@ -93,7 +92,19 @@ def shape_of(zone: Mask, final: Mask, edge_xy: Floats | None = None, notch_px: f
     lines_xy = np.stack([feet, feet + nine[:, None] * way], axis=1)
     direction_deg = float(np.degrees(np.arctan2(-way[1], way[0])) % 360)
     sizes = depth + notch_px, float(np.ptp(outline @ aside)), float(np.ptp(along) + 1)
-    return Shape(kind, *sizes, direction_deg, nine + notch_px, five + notch_px, lines_xy)
+    grazes = len(free) < th.GRAZES * len(front)
+    return Shape(kind, *sizes, direction_deg, nine + notch_px, five + notch_px, lines_xy, grazes)
+
+
+def _by_its_ends(deep: Floats, along: Floats, notched: bool) -> Kind:
+    """A front that ends on the datum belongs to a surface crack. So does one that has only just reached a side."""
+    halves = along < along.mean(), along >= along.mean()
+    low, high = sorted(float(deep[half].min()) for half in halves)
+    if low > th.LIFTED * deep.max() and notched:
+        return "through"
+    if high < th.WELL_LIFTED * deep.max():
+        return "surface"
+    return "through" if low > th.LIFTED * deep.max() else "corner"
 
 
 def _border(zone: Mask, other: Mask) -> tuple[Floats, Floats]:

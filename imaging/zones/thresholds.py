@@ -120,6 +120,14 @@ LEAST_SHARE = 0.01
 LEAST_GUESSED = 0.04
 # [ratio] An arc with this share of the best one's score could be the front.
 RIVAL = 0.9
+# [share] Of the face's area. Arcs whose zones differ by more follow other fronts.
+FAR_SHARE = 0.12
+# [count] So many of those are bettered too.
+FAR_KEPT = 5
+# [ratio] By moves this much smaller, so that each keeps to its own front.
+FAR_MOVES = 0.5
+# [ratio] Of the best score. The last front can be this much less clear than a beach mark or a stain.
+FAR_LISTED = 0.58
 # [ratio] The search is made again with shade and colour weighing this much more, and this much less.
 OTHER_WEIGHT = 1.6
 # [ratio] The last moves, which settle the ends of the front, are this much smaller.
@@ -159,6 +167,8 @@ RECTANGULAR = 0.92
 SIDE_SCATTER = 0.015
 # [share] Of the depth. A front that ends this far from the datum ends on another side.
 LIFTED = 0.15
+# [share] Of the depth. One that ends less far along that side has only just reached it, and is deepest elsewhere.
+WELL_LIFTED = 0.6
 # [share] Points this near an ellipse, of its radius, are taken to mark one.
 ON_ELLIPSE = 0.03
 
@@ -194,3 +204,11 @@ DISTINCT = 0.28
 SAME_DEPTH = 0.1
 # [share] As are those that differ less in their share of the area.
 SAME_SHARE = 0.07
+# [ratio] Of the best score. A front elsewhere that is this clear raises a doubt, if it is far off.
+FAR_RIVAL = 0.7
+# [ratio] It is far off if its depth differs by this factor.
+FAR_DEPTH = 1.5
+# [share] Or its share of the area by this much.
+FAR_OFF_SHARE = 0.25
+# [ratio] Free surface over front. A half disc has 0.5, and a zone with less than this only grazes the surface.
+GRAZES = 0.25

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 
@@ -112,3 +114,35 @@ def test_a_front_that_a_hole_and_a_stain_draw_away_is_not_good(outside):
     name = "fractures/m_shaft_two.jpg"
     found = trial(copy_of(outside / name), dict(zone_labels())[name], "two strokes")
     assert found.right or not found.good
+
+
+@pytest.mark.parametrize("centre_x", [179.5, 195])
+def test_a_crack_that_has_just_reached_a_side_is_still_a_surface_crack(centre_x):
+    found = figures(np.hypot((X - centre_x) / 170, (Y - 19.5) / 70) < 1)
+    assert (found["crack_shape"], found["depth_px"]) == ("surface", pytest.approx(70, abs=1))
+    assert found["half_width_px"] == pytest.approx(160, abs=4)
+
+
+def test_a_crack_that_has_just_reached_only_one_side_is_no_corner_crack():
+    found = figures(np.hypot((X - 115) / 100, (Y - 19.5) / 80) < 1)
+    assert (found["crack_shape"], found["half_width_px"]) == ("surface", pytest.approx(98, abs=2))
+
+
+@pytest.mark.slow
+def test_a_zone_that_grazes_the_surface_is_in_doubt():
+    rng, zone = np.random.default_rng(0), np.hypot(X - 180, Y - 86) < 68
+    scene = np.where(
+        zone, 170 + 4 * smooth_noise(X.shape, 1, rng), 110 + 25 * smooth_noise(X.shape, 1.5, rng)
+    )
+    found = find_zones(expose(np.where(PLATE, scene, 10), 2, rng), fatigue_xy=(180, 90), final_xy=(180, 190))
+    assert "zone-grazes-surface" in [doubt.code for doubt in found.warnings]
+
+
+@pytest.mark.slow
+def test_the_stated_range_reaches_a_last_front_that_is_fainter_than_a_stain(outside):
+    # Short strokes leave the edge of the bolt's rust as the clearest front, at half of the labelled depth.
+    image = copy_of(outside / "markers" / "bolt_beachmarks.jpg").image
+    found = find_zones(image, fatigue_xy=[(388, 472), (458, 452)], final_xy=(785, 350))
+    cause = next(doubt.cause for doubt in found.warnings if doubt.code == "front-ambiguous")
+    most = int(re.search(r"to (\d+)% of this depth", cause)[1]) / 100
+    assert most * found.summary()["depth_px"] > 0.85 * 375
