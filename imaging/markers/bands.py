@@ -122,7 +122,9 @@ class MarkerBands:
                 f"Doubtful marks are left out of the bands, and listed as candidates: {len(self.candidates)}."
             )
             remedy = "Look at them on the image, and accept any that is a front."
-            finders += (Doubt("bands-candidates", cause, remedy, "good" if self.fronts else "check"),)
+            # With far more left out than taken, the bands are only a sample of the marks.
+            few = len(self.candidates) > th.MOST_LEFT_OUT * len(self.fronts)
+            finders += (Doubt("bands-candidates", cause, remedy, "check" if few else "good"),)
         if not self.fronts:
             return finders
         table, notes = self.table(), []
@@ -155,6 +157,9 @@ class MarkerBands:
                     "bands-faint",
                     f"{count} of {len(table)} bands are faint or short.",
                     "Check them on the image, and delete any that is no front.",
+                    "check"
+                    if count > th.MOST_FAINT * len(table) or table.confidence.min() < th.VERY_DOUBTFUL
+                    else "good",
                 )
             )
         return (*notes, *finders)

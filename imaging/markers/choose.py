@@ -1,6 +1,8 @@
 """Trace an image both ways, by an assumed shape and by local orientation, and keep the better of each."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import takewhile
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -11,8 +13,9 @@ from fractolab.imaging.markers import thresholds as th
 from fractolab.imaging.markers.flow.marks import Mark, Surface, follow_marks
 from fractolab.imaging.markers.fronts.front import Front
 from fractolab.imaging.markers.fronts.geometry import ellipse_of, natural_heading
-from fractolab.imaging.markers.notes import BOTH_SIDES, FEW_ABREAST, STRAIGHT
+from fractolab.imaging.markers.notes import BOTH_SIDES, FEW_ABREAST, LAST_FRONT, STRAIGHT
 from fractolab.imaging.markers.tracing.lines import Line
+from fractolab.imaging.markers.tracing.thresholds import WEAK_SUPPORT
 from fractolab.imaging.markers.tracing.trace import Scene, trace
 from fractolab.imaging.markers.tracing.verdict import Tracing
 from fractolab.quality import Doubt
@@ -31,23 +34,31 @@ def trace_marks(scene: Scene, origin: Floats, heading: Floats | None) -> Traced:
     """Programmed markers are clean curves, which a shape traces best. Service fractures seldom are."""
     best, *others = trace(scene, origin, heading)
     surface = Surface(scene.pixels, scene.valid)
-    shaped = [
-        Mark(_bridged(line, origin), line.seen, line.look, float(confidence))
-        for line, confidence in zip(best.lines, best.confidences, strict=True)
-        if best.convincing
-    ]
-    own = [mark for mark in shaped if not surface.is_foreign(surface.track(mark))]
-    # What is left when most lines were the rim had only the rim to vouch for it.
-    shaped = own if 2 * len(own) > len(shaped) else []
+    shaped = _marks_of(best, origin, surface) if best.convincing else []
     notes = []
     if shaped and heading is None:
         heading = natural_heading([Front(mark.points[mark.seen]) for mark in shaped], origin)
     if shaped and sum(t.convincing and not t.polar for t in (best, *others)) > 1 and not best.polar:
         notes.append(BOTH_SIDES)
     if shaped and _is_plain(best):
-        return Traced(shaped, heading, notes)
+        return _ended(Traced(shaped, heading, notes))
     followed, verdict = follow_marks(surface, origin, heading)
     sure = [mark for mark in followed if mark.sure]
+    lines = shaped or _weak_series([best, *others], origin, surface)
+    # A series that falls short by itself counts if the other way finds it too. Otherwise it gives candidates.
+    trusted = shaped or 2 * sum(_share_near(mark, sure, surface) > th.BORNE_OUT for mark in lines) > len(
+        lines
+    )
+    if series := _series(lines):
+        more = _apart(followed, lines, surface)
+        # Among the many marks of a service fracture, a few have one look by chance.
+        if trusted and sum(mark.sure for mark in more) <= len(series):
+            more = [replace(mark, sure=mark.sure and _belongs(mark, series, origin)) for mark in more]
+            if heading is None:
+                heading = natural_heading([Front(mark.points[mark.seen]) for mark in series], origin)
+            return _ended(Traced(lines, heading, notes), more)
+        if not (shaped or sure):
+            followed = [replace(mark, sure=False) for mark in (*lines, *more)]
     if len(sure) <= th.MORE_MARKS * len(shaped):
         spare = [replace(mark, sure=False) for mark in _apart(followed, shaped, surface)]
         return Traced([*shaped, *spare], _busiest(spare, origin) if heading is None else heading, notes)
@@ -64,6 +75,50 @@ def trace_marks(scene: Scene, origin: Floats, heading: Floats | None) -> Traced:
     ]
     marks = [*shaped, *_apart(followed, shaped, surface)]
     return Traced(marks, _busiest(sure, origin) if heading is None else heading, notes)
+
+
+def _marks_of(tracing: Tracing, origin: Floats, surface: Surface) -> list[Mark]:
+    """Its lines from the origin outward, without rims and drawn lines."""
+    marks = [
+        Mark(_bridged(line, origin), line.seen, line.look, float(confidence))
+        for line, confidence in zip(tracing.lines, tracing.confidences, strict=True)
+    ]
+    own = [mark for mark in marks if not surface.is_foreign(surface.track(mark))]
+    # What is left when most lines were the rim had only the rim to vouch for it.
+    return own if 2 * len(own) > len(marks) else []
+
+
+def _series(marks: list[Mark]) -> list[Mark]:
+    """The lines of a load programme: many, all dark or all bright, with at most a few steps in shade beyond them."""
+    lines = list(takewhile(lambda mark: mark.look and mark.look == marks[0].look, marks))
+    beyond = marks[len(lines) :]
+    ends = len(beyond) <= th.MOST_ENDS and not any(mark.look for mark in beyond)
+    return lines if len(lines) >= th.FEWEST_IN_SERIES and ends else []
+
+
+def _weak_series(tracings: list[Tracing], origin: Floats, surface: Surface) -> list[Mark]:
+    """The marks of the best supported tracing that has a series."""
+    ranked = sorted(tracings, key=lambda tracing: -tracing.support)
+    marks = (_marks_of(one, origin, surface) for one in ranked if one.support > WEAK_SUPPORT)
+    return next(filter(_series, marks), [])
+
+
+def _belongs(mark: Mark, series: list[Mark], origin: Floats) -> bool:
+    """Whether a followed mark has the look of a series, and lies no further out than its next line would."""
+    points = mark.points[mark.seen]
+    before, last = (one.points for one in series[-2:])
+    apart, nearest = KDTree(last).query(points)
+    within = np.linalg.norm(points - origin, axis=1) < np.linalg.norm(last[nearest] - origin, axis=1)
+    gap_px = np.median(KDTree(before).query(last)[0])
+    return mark.look == series[0].look and bool(np.mean(within | (apart < th.NEXT_GAP * gap_px)) > 0.5)
+
+
+def _ended(traced: Traced, more: Sequence[Mark] = ()) -> Traced:
+    """A step beyond a series of lines is where the fatigue crack ends. As a band, it would shift every date."""
+    series = _series(traced.marks)
+    ends = [replace(mark, sure=False) for mark in traced.marks[len(series) :]] if series else []
+    marks = [*(series or traced.marks), *ends, *more]
+    return replace(traced, marks=marks, notes=traced.notes + [LAST_FRONT] * bool(ends))
 
 
 def _is_plain(tracing: Tracing) -> bool:

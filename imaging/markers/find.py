@@ -22,8 +22,8 @@ from fractolab.imaging.markers.notes import (
     ORIGIN_OUTSIDE,
     reduced,
 )
-from fractolab.imaging.markers.origins.suggest import suggest_origin
-from fractolab.imaging.markers.origins.sureness import from_radial_marks, radius_of_doubt
+from fractolab.imaging.markers.origins.suggest import Suggestion, suggest_origin
+from fractolab.imaging.markers.origins.sureness import centre_of_grain, from_radial_marks, radius_of_doubt
 from fractolab.imaging.markers.pairs import paired, pairs_of
 from fractolab.imaging.markers.tracing.trace import Scene
 from fractolab.imaging.micrograph import Image, Micrograph, as_micrograph
@@ -92,8 +92,9 @@ def find_marker_bands(
         suggested = _suggested(scene, progress)
         if isinstance(suggested, str):
             return _without_fronts(replace(empty, reason=suggested), micrograph)
-        origin, heading = step * suggested[0] + shift, suggested[1]
+        origin, heading = step * suggested.xy + shift, suggested.heading
         radius_px = radius_of_doubt(micrograph.pixels, micrograph.valid, origin, guessed=heading is not None)
+        radius_px = min(radius_px, step * suggested.radius_px)
         if heading is not None:
             notes.append(GUESSED_DIRECTION)
         if line is not None:
@@ -125,10 +126,12 @@ def find_marker_bands(
     return bands if line_xy is not None else replace(bands, line_xy=bands.path_xy[1:])
 
 
-def _suggested(scene: Scene, progress: Progress) -> tuple[Floats, Floats | None] | str:
+def _suggested(scene: Scene, progress: Progress) -> Suggestion | str:
     """An origin and, where even that is a guess, the way that the crack grew. Or the reason why there is none."""
-    suggested = suggest_origin(scene, progress)
-    return (origin_of_marks(scene) or suggested) if isinstance(suggested, str) else suggested
+    suggested = suggest_origin(scene, progress, centre_of_grain(scene.pixels, scene.valid))
+    if isinstance(suggested, str) and (guess := origin_of_marks(scene)):
+        return Suggestion(*guess)
+    return suggested
 
 
 def _without_fronts(empty: MarkerBands, image: Micrograph) -> MarkerBands:

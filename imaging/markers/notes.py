@@ -34,6 +34,12 @@ EVENLY_SPACED = Doubt(
     "The marks are as evenly spaced as machining grooves or threads, whereas a crack mostly speeds up.",
     "Check on the image that they are crack fronts.",
 )
+LAST_FRONT = Doubt(
+    "last-front-not-counted",
+    "A step in shade beyond the last line is not counted as a band, since it may be the end of the fatigue crack.",
+    "It is among the candidates. If it is that end, give its depth as the final depth when the bands are dated.",
+    "good",
+)
 ORIGIN_OUTSIDE = Doubt(
     "origin-outside",
     "The origin lies outside the image, so the depths are only as right as its position.",
@@ -64,6 +70,7 @@ def restored(note: str) -> Doubt:
         STRAIGHT,
         FEW_ABREAST,
         EVENLY_SPACED,
+        LAST_FRONT,
         ORIGIN_OUTSIDE,
     ):
         if note.lower().startswith(doubt.cause.lower().removesuffix(".")):

@@ -30,6 +30,15 @@ RESOLVED_PX = 2.2
 # [share] Of the first line's contrast, which a second must have.
 SECOND_LINE = 0.25
 
+# --- A series of like lines, as a load programme leaves ---
+
+# [count] Fewer beach marks have one look by chance.
+FEWEST_IN_SERIES = 5
+# [count] Beyond them may lie the end of the fatigue crack, and the specimen's far side.
+MOST_ENDS = 2
+# [ratio] To the last gap. A followed mark further beyond the series lies in the final fracture.
+NEXT_GAP = 2.5
+
 # --- Results ---
 
 # [share] Pixels this nearly square move no depth beyond its error.
@@ -52,6 +61,12 @@ MORE_MARKS = 0.75
 PLAIN_Z = 12
 # [confidence] A band below this is faint or short.
 DOUBTFUL = 0.5
+# [confidence] Below this it is both, and may well be false.
+VERY_DOUBTFUL = 0.3
+# [share] Of the bands. A few faint ones in a clear family are as a rule true.
+MOST_FAINT = 0.35
+# [ratio] To the bands. With more candidates than this, most marks may be missing.
+MOST_LEFT_OUT = 2
 # [px] A drawn line that starts this near the origin was meant to start at it.
 SAME_POINT_PX = 3
 # [working px] Two traces this close are one mark.

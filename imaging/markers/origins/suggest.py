@@ -1,5 +1,8 @@
 """Suggest where a crack began, from the ridges that fan out of it and the fronts that wrap round it."""
 
+from dataclasses import dataclass
+
+import cv2
 import numpy as np
 from scipy import ndimage, optimize
 
@@ -7,7 +10,8 @@ from fractolab.checks import Array, Floats, Progress
 from fractolab.imaging.filters import blur, sample
 from fractolab.imaging.markers.fronts.geometry import crossing, ellipse_of
 from fractolab.imaging.markers.origins import thresholds as th
-from fractolab.imaging.markers.tracing.thresholds import MARGIN_PX
+from fractolab.imaging.markers.origins.behind import specimen_outline, surface_behind
+from fractolab.imaging.markers.tracing.thresholds import MARGIN_PX, WEAK_SUPPORT
 from fractolab.imaging.markers.tracing.trace import Scene, trace
 from fractolab.imaging.markers.tracing.verdict import Tracing
 
@@ -18,8 +22,17 @@ _NO_FRONTS = "no family of fronts was found from any likely origin; if bands are
 _OUTSIDE = "the fronts centre on a point outside the image; join the fields up to the origin, or give one"
 
 
-def suggest_origin(scene: Scene, progress: Progress) -> tuple[Floats, Floats | None] | str:
-    """An origin and, for open fronts, the way that the crack grew. Or the reason why there is none."""
+@dataclass(frozen=True, eq=False)
+class Suggestion:
+    """An origin and, for open fronts, the way that the crack grew. The fronts put it within `radius_px`."""
+
+    xy: Floats
+    heading: Floats | None = None
+    radius_px: float = np.inf
+
+
+def suggest_origin(scene: Scene, progress: Progress, hint: Floats | None = None) -> Suggestion | str:
+    """Trace from likely points, the `hint` first, and see where the fronts lead. Or the reason why they do not."""
     points, normals, weights = _orientations(scene)
     if len(points) < 8:
         return _NO_FRONTS
@@ -31,37 +44,105 @@ def suggest_origin(scene: Scene, progress: Progress) -> tuple[Floats, Floats | N
     starts = [hub, _vote(points, normals, weights, size, _ELLIPSES)[0], *(low + sides * (high - low))]
     if focus is None:
         starts.append(starts.pop(0))
-    open_ones = []
+    if hint is not None and (hint == hint.clip(0, size)).all():
+        starts.insert(int(focus is not None), hint)
+    outline, usual = specimen_outline(scene), list(starts)
+    if outline is not None:
+        corners = cv2.boxPoints(cv2.minAreaRect(outline.astype(np.float32))).astype(float)
+        starts[2:2] = list(((corners + np.roll(corners, 1, axis=0)) / 2).clip(0, size))
+    most, open_ones = len(starts) + th.MORE_STARTS, []
     for done, start in enumerate(starts):
         if progress:
-            progress(0.8 * done / len(starts))
+            progress(0.8 * done / most)
         best = trace(scene, start, None)[0]
-        if not best.convincing:
+        lined = sum(line.look != 0 for line in best.lines) >= th.FEWEST_LINES
+        # The more starts are tried, the likelier one is to line up with the specimen's own sides.
+        if not (lined or any(start is one for one in usual)):
             continue
-        centre = _centre(best, start, focus)
-        if centre is not None and np.linalg.norm(centre - start) > th.RETRACE_PX:
-            # Gaps are bridged better from nearer the true centre.
-            again = trace(scene, centre.clip(0, size), None)[0]
-            closer = _centre(again, centre, focus) if again.convincing else None
-            centre = centre if closer is None else closer
-        if centre is None:
-            open_ones.append(best)
-        elif (edge := _opposite(scene, best, centre)) is not None:
-            return edge
-        elif (np.abs(centre - centre.clip(0, size)) < th.OUTSIDE * size).all():
-            return centre.clip(0, size), None
-        else:
-            return _OUTSIDE
-    if not open_ones:
-        return _NO_FRONTS
-    best = max(open_ones, key=_merit)
-    axis, way = _axis(scene, best)
-    arcs = [line.points[line.seen] for line in best.lines]
+        if best.convincing and (found := _centred(scene, best, start, focus)) is not None:
+            return _on_specimen(found, outline)
+        open_ones += [best] * best.convincing
+        if lined and best.support > WEAK_SUPPORT and len(starts) < most:
+            # Fronts that were traced from the wrong place still point back to a better one.
+            back = _behind(scene, best).xy
+            if np.linalg.norm(back - starts, axis=1).min() > th.RETRACE_PX:
+                starts.insert(done + 1, back)
+    guesses = [_behind(scene, one) for one in sorted(open_ones, key=_merit, reverse=True)]
+    # Where the bow and the spacing of the fronts agree, the guess is the safer.
+    return (
+        _on_specimen(max(guesses, key=lambda one: one.radius_px < np.inf), outline) if guesses else _NO_FRONTS
+    )
+
+
+def _on_specimen(found: Suggestion | str, outline: Floats | None) -> Suggestion | str:
+    """Short arcs can centre on the backdrop. The origin is then the nearest point of the specimen, and less sure."""
+    if isinstance(found, str) or outline is None:
+        return found
+    if cv2.pointPolygonTest(outline.astype(np.float32), found.xy.tolist(), True) > -th.OFF_SPECIMEN_PX:
+        return found
+    sides = np.roll(outline, -1, axis=0) - outline
+    along = ((found.xy - outline) * sides).sum(axis=1) / (sides**2).sum(axis=1)
+    feet = outline + along.clip(0, 1)[:, None] * sides
+    apart = np.linalg.norm(feet - found.xy, axis=1)
+    return Suggestion(feet[apart.argmin()], found.heading, found.radius_px + float(apart.min()))
+
+
+def _centred(scene: Scene, tracing: Tracing, start: Floats, focus: Floats | None) -> Suggestion | str | None:
+    """The origin of fronts that are ellipses round one centre. None if they are not."""
+    size, centre = np.subtract(scene.valid.shape[::-1], 1.0), _centre(tracing, start, focus)
+    if centre is None:
+        return None
+    nearest = tracing
+    if np.linalg.norm(centre - start) > th.RETRACE_PX:
+        # Gaps are bridged better from nearer the true centre.
+        again = trace(scene, centre.clip(0, size), None)[0]
+        if again.convincing and (closer := _centre(again, centre, focus)) is not None:
+            centre, nearest = closer, again
+    if (edge := _opposite(scene, tracing, centre)) is not None:
+        return Suggestion(*edge)
+    if (np.abs(centre - centre.clip(0, size)) >= th.OUTSIDE * size).any():
+        return _OUTSIDE
+    return _within_first_front(scene, nearest, centre.clip(0, size))
+
+
+def _within_first_front(scene: Scene, tracing: Tracing, centre: Floats) -> Suggestion:
+    """Fronts that widen outward began inside the first of them, and at the surface if that one is open to it."""
+    if len(tracing.lines) < th.FEWEST_WIDENING or _trend(tracing) < th.WIDENING:
+        return Suggestion(centre)
+    rays = [(line.points[line.seen] - centre) @ [1, 1j] for line in tracing.lines]
+    first_px = min(float(np.abs(ray).max()) for ray in rays)
+    opening = np.mean(np.exp(1j * np.angle(np.concatenate(rays))))
+    if abs(opening) < th.OPEN:
+        return Suggestion(centre, None, first_px)
+    way = np.array([opening.real, opening.imag]) / abs(opening)
+    start = (centre + min(first_px / 2, th.RUN_UP_PX) * way).clip(0, np.subtract(scene.valid.shape[::-1], 1))
+    surface, seen = surface_behind(scene, start, -way)
+    apart = float(np.linalg.norm(surface - centre))
+    if apart < th.RETRACE_PX:
+        return Suggestion(centre, None, apart + th.LEAST_RADIUS * float(np.sqrt(scene.valid.sum())))
+    # A front lags at the surface, so its ellipse is centred a little inside.
+    inside = seen and apart < first_px and (centre - surface) @ way > 0
+    return Suggestion(surface if inside else centre, None, first_px)
+
+
+def _behind(scene: Scene, tracing: Tracing) -> Suggestion:
+    """The origin of open fronts: where their axis meets the surface, at the end that they grew from."""
+    axis, way = _axis(scene, tracing)
+    arcs = [line.points[line.seen] for line in tracing.lines]
     bow = sum(float((arc[len(arc) // 2] - (arc[0] + arc[-1]) / 2) @ way) for arc in arcs)
     bowed = abs(bow) > th.BOWED * sum(float(np.linalg.norm(arc[-1] - arc[0])) for arc in arcs)
     # Fronts mostly bow away from their origin, and mostly lie ever further apart.
-    sign = bow if bowed and abs(_trend(best)) < th.STEADY else _trend(best)
-    return (axis[0], way) if sign >= 0 else (axis[-1], -way)
+    trend = _trend(tracing)
+    way = way if (bow if bowed and abs(trend) < th.STEADY else trend) >= 0 else -way
+    # A step may be the surface itself, so the walk starts at the first line.
+    lines = [arc for arc, line in zip(arcs, tracing.lines, strict=True) if line.look] or arcs
+    first = min(lines, key=lambda arc: float(arc[len(arc) // 2] @ way))
+    start = axis[np.abs((axis - first[len(first) // 2]) @ way).argmin()]
+    surface, seen = surface_behind(scene, start, -way)
+    agreed = seen and bowed and len(arcs) >= th.FEWEST_WIDENING and trend * np.sign(bow) > th.WIDENING
+    return Suggestion(
+        surface, way, float(np.linalg.norm(first - surface, axis=1).max()) if agreed else np.inf
+    )
 
 
 def _merit(tracing: Tracing) -> float:

@@ -24,6 +24,13 @@ def radius_of_doubt(pixels: Array, valid: Mask, origin_xy: Floats, *, guessed: b
     return float(np.linalg.norm(fronts.xy - origin_xy)) + th.FRONTS_RADIUS * side
 
 
+def centre_of_grain(pixels: Array, valid: Mask) -> Floats | None:
+    """The point that the grain wraps round, if there is one clear one."""
+    found = locate_origin(pixels, valid, by_fronts=True)
+    sharp = found is not None and found.radius_px < th.SURE_RADIUS * np.sqrt(valid.sum())
+    return found.xy if found is not None and sharp and found.strength > th.SURE_STRENGTH else None
+
+
 def from_radial_marks(pixels: Array, valid: Mask) -> tuple[Floats, float, list[Doubt]] | None:
     """An origin for a fracture without fronts, its radius of doubt, and the doubts that follow."""
     found, side = locate_origin(pixels, valid, by_fronts=False), float(np.sqrt(valid.sum()))

@@ -22,6 +22,41 @@ ELLIPTICAL_SHARE = 0.7
 LIGAMENT_PX = 40
 # [log ratio] A centre on ground this much rougher than the smoothest is the last ligament.
 LIGAMENT_ROUGHER = 0.5
+# [count] Further starts, taken from where the fronts of earlier ones point.
+MORE_STARTS = 2
+# [count] Fronts point anywhere only with so many dark or bright lines, since a specimen's sides are steps.
+FEWEST_LINES = 3
+# [count] With fewer fronts, their gaps can widen by chance.
+FEWEST_WIDENING = 5
+# [correlation] Gaps that widen this steadily are a growing crack's, and not those round a last ligament.
+WIDENING = 0.4
+# [ratio] The length of the mean direction to the fronts: 0.64 for half circles, and 0 for whole ones.
+OPEN = 0.35
+
+# --- The surface behind the first front ---
+
+# [px] The walk to it starts this far ahead of the fronts' centre.
+RUN_UP_PX = 25
+# [px] It looks this far to either side.
+STRIP_PX = 14
+# [px] A step that ends the fracture shows over both of these distances, so it is sharp and it lasts.
+END_REACHES_PX = (5, 21)
+# [grey levels] And it is this high.
+END_STEP = 22
+# [log ratio] Ground that is this much smoother is blank.
+END_BLANK = 1.0
+# [share] Of the clearest end on the walk. The first that reaches this is taken.
+END_SHARE = 0.5
+# [px] The specimen is told from its backdrop on a copy about this wide.
+OUTLINE_PX = 480
+# [ratio] To the relief of the rougher ground. A backdrop has less.
+BACKDROP = 0.22
+# [share] Of the picture. Less is a rough patch on a smooth specimen, and more leaves no backdrop.
+FILLS = (0.2, 0.7)
+# [px] An origin further beyond that outline is on the backdrop.
+OFF_SPECIMEN_PX = 12
+# [grey levels] Less roughness is the camera's own noise.
+LEAST_ROUGH = 0.5
 
 # --- Votes of the grain. Pixels are those of a reduced copy, and shares are of its width ---
 

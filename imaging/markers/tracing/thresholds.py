@@ -93,6 +93,8 @@ KINK_DEG = 35
 # [summed standard deviations] What lines of one look and shape must lend each other. Dimples and river marks
 # lend less.
 LEAST_SUPPORT = 10.0
+# [summed standard deviations] Lines with this much are worth a second look, though they do not convince.
+WEAK_SUPPORT = 3.0
 # [px] A line this long is whole, however large the picture.
 LONG_PX = 1000.0
 # [standard deviations] Chance seldom makes an even bow, so it needs little more than an ellipse.
