@@ -63,15 +63,6 @@ class Shades:
         x, y = np.rint(self.window.from_image(point_xy)).astype(int).clip(0, len(spots) - 1)
         return float(np.mean(spots[spots > 0] == spots[y, x])) if spots[y, x] else 1.0
 
-    @cached_property
-    def _own_shades(self) -> Mask:
-        """The like ground and, if the region is mottled dark and bright, that of the other shade too."""
-        departure = self.departure(self.region)
-        other = ((self.window.values - self.ground) * departure < -th.ALIKE * departure**2) & self.window.seen
-        if (other & self.region).sum() < th.MOTTLED * self.region.sum():
-            return self.alike
-        return shrink(grow(self.alike | other, 1), 1)
-
     def crowding(self) -> float:
         """The share of the surroundings that has the region's own shade."""
         apart = distance_inside(~self.region)
@@ -86,7 +77,7 @@ class Shades:
     def runs_on(self) -> float:
         """The √area of all the like ground that joins the region, over its own."""
         # Opening cuts the threads that tie a flaw to shadows and cracks.
-        broad = grow(shrink(self._own_shades, th.NECK_PX), th.NECK_PX)
+        broad = grow(shrink(self.alike, th.NECK_PX), th.NECK_PX)
         broad = shrink(grow(broad, th.WALL_PX), th.WALL_PX)
         joined = ndimage.binary_propagation(broad & self.region, mask=broad)
         return float(np.sqrt((joined | self.region).sum() / max(self.region.sum(), 1)))

@@ -75,8 +75,6 @@ ALIKE = 0.45
 SAME_SHADE = 0.55
 # [share] As is ground that departs this much the other way, as the lit side of a pit does.
 OPPOSITE = 0.35
-# [share] A region with this much ground of the other shade is mottled, as a broken inclusion is.
-MOTTLED = 0.15
 # [share] Of the step to the ground. What differs from the flaw by less has its very shade.
 CROWD_SHADE = 0.25
 # [px] Half the width of the narrowest neck that joins two parts.
@@ -141,7 +139,7 @@ OWN_SPOT = 0.4
 # [ratio] To the field's relief. Dimples and facets depart from their surroundings by less.
 PROMINENT = 1.15
 # [share] Of the surroundings. If more has the flaw's very shade, it is one of a field of dimples.
-CROWDED = 0.2
+CROWDED = 0.3
 # [px] Smoothness is mapped on a copy about this wide.
 SMOOTHNESS_PX = 512
 # [px] Of the window. The chosen outline may move this far at full size.

@@ -41,7 +41,7 @@ def trace_marks(scene: Scene, origin: Floats, heading: Floats | None) -> Traced:
     if shaped and sum(t.convincing and not t.polar for t in (best, *others)) > 1 and not best.polar:
         notes.append(BOTH_SIDES)
     if shaped and _is_plain(best):
-        return _ended(Traced(shaped, heading, notes))
+        return _ended(Traced(shaped, heading, notes), scene)
     followed, verdict = follow_marks(surface, origin, heading)
     sure = [mark for mark in followed if mark.sure]
     lines = shaped or _weak_series([best, *others], origin, surface)
@@ -56,7 +56,7 @@ def trace_marks(scene: Scene, origin: Floats, heading: Floats | None) -> Traced:
             more = [replace(mark, sure=mark.sure and _belongs(mark, series, origin)) for mark in more]
             if heading is None:
                 heading = natural_heading([Front(mark.points[mark.seen]) for mark in series], origin)
-            return _ended(Traced(lines, heading, notes), more)
+            return _ended(Traced(lines, heading, notes), scene, more)
         if not (shaped or sure):
             followed = [replace(mark, sure=False) for mark in (*lines, *more)]
     if len(sure) <= th.MORE_MARKS * len(shaped):
@@ -113,12 +113,28 @@ def _belongs(mark: Mark, series: list[Mark], origin: Floats) -> bool:
     return mark.look == series[0].look and bool(np.mean(within | (apart < th.NEXT_GAP * gap_px)) > 0.5)
 
 
-def _ended(traced: Traced, more: Sequence[Mark] = ()) -> Traced:
+def _ended(traced: Traced, scene: Scene, more: Sequence[Mark] = ()) -> Traced:
     """A step beyond a series of lines is where the fatigue crack ends. As a band, it would shift every date."""
     series = _series(traced.marks)
+    if 0 < len(series) < len(traced.marks):
+        # A test may end on a marker, whose line then lies on the step.
+        *usual, last = (_height(mark, series[0].look, scene) for mark in traced.marks[: len(series) + 1])
+        series = traced.marks[: len(series) + int(last > th.LINE_ON_STEP * np.median(usual))]
     ends = [replace(mark, sure=False) for mark in traced.marks[len(series) :]] if series else []
     marks = [*(series or traced.marks), *ends, *more]
     return replace(traced, marks=marks, notes=traced.notes + [LAST_FRONT] * bool(ends))
+
+
+def _height(mark: Mark, look: int, scene: Scene) -> float:
+    """How far a line of this look, on or close to a mark, stands out from the ground on both of its sides."""
+    tangents = np.gradient(mark.points, axis=0)[mark.seen]
+    normals = tangents[:, ::-1] * [1, -1] / (np.linalg.norm(tangents, axis=1, keepdims=True) + 1e-9)
+    offsets = np.arange(-3 * th.BESIDE_PX, 3 * th.BESIDE_PX + 1)[:, None, None]
+    profile = look * sample(scene.pixels, mark.points[mark.seen] + offsets * normals).mean(axis=1)
+    return max(
+        float(profile[k] - max(profile[:k].min(), profile[k + 1 :].min()))
+        for k in range(2 * th.BESIDE_PX, 4 * th.BESIDE_PX + 1)
+    )
 
 
 def _is_plain(tracing: Tracing) -> bool:

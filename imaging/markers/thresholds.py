@@ -36,6 +36,10 @@ SECOND_LINE = 0.25
 FEWEST_IN_SERIES = 5
 # [count] Beyond them may lie the end of the fatigue crack, and the specimen's far side.
 MOST_ENDS = 2
+# [ratio] To the usual height of the lines. A step with a line this high on it is a marker too.
+LINE_ON_STEP = 0.5
+# [px] That line is looked for this far to either side.
+BESIDE_PX = 4
 # [ratio] To the last gap. A followed mark further beyond the series lies in the final fracture.
 NEXT_GAP = 2.5
 

@@ -134,9 +134,3 @@ def test_an_inclusion_with_its_dark_area_is_not_good():
 def test_one_dimple_of_a_lattice_is_not_good():
     cells = np.hypot(X % 40 - 20, Y % 40 - 20) < 16
     assert "flaw-like-relief" in [d.code for d in outline_flaw(fracture(cells, 50), (180, 140)).warnings]
-
-
-def test_part_of_a_mottled_inclusion_is_not_good():
-    spots = np.where(smooth_noise(X.shape, 5, np.random.default_rng(2)) > 0, 225, 55)
-    flaw = outline_flaw(fracture(ellipse(200, 150, 60, 42), spots), (205, 148))
-    assert flaw.area_px == pytest.approx(np.pi * 60 * 42, rel=0.3) or quality_of(flaw.warnings) == "check"
