@@ -52,7 +52,9 @@ class Lines:
 
     def _stringers(self, part: Array, erased: Mask, seen: Mask) -> Iterator[tuple[float, float]]:
         """The erased streaks that are strong, and lie alone within the field."""
-        labels = cv2.connectedComponents(grow(erased, 2).view(np.uint8))[1]
+        # A scratch is erased in pieces, so it is followed on through its faint stretches and the particles on it.
+        marked = erased | _marked(blur(part, 0.8), self._levels)
+        labels = cv2.connectedComponents(grow(marked, 1).view(np.uint8))[1]
         for box, own in regions(labels, self._length_px):
             mark = own & erased[box]
             if mark.sum() < self._length_px or np.median(part[box][mark]) < th.STRINGER_SHARE * self._room:
@@ -90,7 +92,7 @@ def erase_lines(contrast: Array, levels: Levels, length_px: float, rolling_deg: 
     """The contrast without the thin marks longer than `length_px`, and where strong ones were erased."""
     radius = float(np.clip(levels.edge_px, 3, 6))
     smooth = blur(contrast, 0.8)
-    marked = smooth > max(th.LINE_SPREADS * levels.spread, th.LINE_CONTRAST * levels.least)
+    marked = _marked(smooth, levels)
     outlines = cv2.findContours(marked.view(np.uint8), cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)[0]
     # Most fields have no mark that long, and this is far quicker to see than which marks are thin.
     if not any(math.hypot(*cv2.boundingRect(outline)[2:]) > length_px for outline in outlines):
@@ -125,6 +127,10 @@ def erase_lines(contrast: Array, levels: Levels, length_px: float, rolling_deg: 
         patch = distance_inside(~patch) <= wide_px if patch.any() else patch
         np.copyto(result[box], np.where(solid, opened[box], broad), where=region & ~stronger & ~patch)
     return result, (contrast > levels.least) & (result < contrast / 2)
+
+
+def _marked(smooth: Array, levels: Levels) -> Mask:
+    return np.asarray(smooth > max(th.LINE_SPREADS * levels.spread, th.LINE_CONTRAST * levels.least))
 
 
 def _along_lines(contrast: Array) -> Array:

@@ -95,10 +95,11 @@ def test_a_stringer_across_the_given_direction_is_not_lost_in_silence():
     assert (doubt.quality, "90°" in doubt.remedy) == ("check", True)
     field = find_particles(image, ParticleSettings(rolling_direction_deg=90))
     assert largest(field) == pytest.approx(stringer.sum() ** 0.5, rel=0.1)
-    # A scratch runs on beyond the field.
-    assert "stringer-ignored" not in codes(
-        find_particles(photograph(np.where(abs(X - 200) < 2, 115, polished())))
+    # A scratch runs on beyond the field, even if particles on it break it up.
+    scratched = np.where(
+        disc(200, 40, 7) | disc(200, 260, 7), 40, np.where(abs(X - 200) < 2, 115, polished())
     )
+    assert "stringer-ignored" not in codes(find_particles(photograph(scratched)))
 
 
 @pytest.mark.parametrize(("scratched", "quality"), [(False, "good"), (True, "check")])
