@@ -46,7 +46,8 @@ def _without_scratches(first: Search, dark: Array, search: Callable[[Array], Sea
     second, longest_px = search(wiped(dark, scratches)), max(one.length_px for one in scratches)
     # With no darker mark beside it, a straight line may well be the crack.
     if second.depth < th.DARKER_CRACK * np.median([one.depth for one in scratches]):
-        return _doubted(first, LIKE_SCRATCH) if th.UNSTEADY * longest_px > first.length_px else first
+        ruled_px = sum(one.length_px for one in scratches)
+        return _doubted(first, LIKE_SCRATCH) if th.UNSTEADY * ruled_px > first.length_px else first
     doubt = Doubt(
         "ruled-marks-left-out",
         f"Straight marks up to {longest_px:,.0f} pixels long are much paler than the crack, and were left out "

@@ -67,7 +67,7 @@ def wiped(grey: Array, scratches: list[Scratch]) -> Array:
             usual, [place.imag + th.STRIP_PX, place.real - along[0]], mode="nearest"
         )
         clean[at] /= np.clip(share, 1 - th.DEEPER_STRETCH * scratch.depth, None).clip(0.05)
-    return np.rint(clean.clip(0, 255)).astype(grey.dtype)
+    return np.asarray(np.rint(clean.clip(0, 255)), grey.dtype)
 
 
 def _within(points: Array, shape: tuple[int, ...]) -> Mask:
