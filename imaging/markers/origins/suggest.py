@@ -119,7 +119,7 @@ def _within_first_front(scene: Scene, tracing: Tracing, centre: Floats) -> Sugge
     surface, seen = surface_behind(scene, start, -way)
     apart = float(np.linalg.norm(surface - centre))
     if apart < th.RETRACE_PX:
-        return Suggestion(centre, None, apart + th.LEAST_RADIUS * float(np.sqrt(scene.valid.sum())))
+        return Suggestion(centre, None, apart + th.ALONG_SURFACE * float(np.sqrt(scene.valid.sum())))
     # A front lags at the surface, so its ellipse is centred a little inside.
     inside = seen and apart < first_px and (centre - surface) @ way > 0
     return Suggestion(surface if inside else centre, None, first_px)

@@ -32,6 +32,8 @@ FEWEST_WIDENING = 5
 WIDENING = 0.4
 # [ratio] The length of the mean direction to the fronts: 0.64 for half circles, and 0 for whole ones.
 OPEN = 0.35
+# [share] Of the picture's width. A centre that lies on the surface may still be this far along it from the origin.
+ALONG_SURFACE = 0.03
 
 # --- The surface behind the first front ---
 
