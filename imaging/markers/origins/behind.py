@@ -50,6 +50,11 @@ def surface_behind(scene: Scene, start: Floats, way: Floats) -> tuple[Floats, bo
 
     step = np.minimum(*(np.abs(change(shade, reach)) for reach in th.END_REACHES_PX))
     ends = np.maximum(step / th.END_STEP, -change(rough, th.END_REACHES_PX[1]) / th.END_BLANK)
+    # Beyond a stain the fracture goes on, as rough as before.
+    beyond = np.cumsum(rough[::-1])[::-1] / np.arange(len(rough), 0, -1)
+    ends *= (
+        beyond < np.maximum.accumulate(ndimage.uniform_filter1d(rough, th.END_REACHES_PX[1])) - th.END_CALMER
+    )
     ends[: th.END_REACHES_PX[0]] = ends[-MARGIN_PX:] = 0
     if not (ends > 1).any():
         return walk[last], bool(last < len(walk) - 2)

@@ -57,9 +57,12 @@ def suggest_origin(scene: Scene, progress: Progress, hint: Floats | None = None)
         best = trace(scene, start, None)[0]
         lined = sum(line.look != 0 for line in best.lines) >= th.FEWEST_LINES
         # The more starts are tried, the likelier one is to line up with the specimen's own sides.
-        if not (lined or any(start is one for one in usual)):
+        extra = not any(start is one for one in usual)
+        if extra and not lined:
             continue
-        if best.convincing and (found := _centred(scene, best, start, focus)) is not None:
+        found = _centred(scene, best, start, focus) if best.convincing else None
+        # From an extra start, a last ligament is too often a hole or a stain to end the search.
+        if found is not None and not (extra and (isinstance(found, str) or found.heading is not None)):
             return _on_specimen(found, outline)
         open_ones += [best] * best.convincing
         if lined and best.support > WEAK_SUPPORT and len(starts) < most:

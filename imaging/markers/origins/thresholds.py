@@ -47,6 +47,8 @@ END_REACHES_PX = (5, 21)
 END_STEP = 22
 # [log ratio] Ground that is this much smoother is blank.
 END_BLANK = 1.0
+# [log ratio] All that lies beyond an end is, on average, at least this much smoother than the fracture.
+END_CALMER = 0.5
 # [share] Of the clearest end on the walk. The first that reaches this is taken.
 END_SHARE = 0.5
 # [px] The specimen is told from its backdrop on a copy about this wide.
