@@ -13,12 +13,14 @@ from fractolab.imaging.segmentation.outlines import between_labels
 from fractolab.imaging.training import thresholds as th
 
 
-def reconciled(votes: Array, automatic: Mask) -> Array:
-    """The share of particle in each pixel, from 0 to 1. What is overruled stays near a half, as a doubtful case."""
+def reconciled(votes: Array, automatic: Mask, *, agreed: bool) -> Array:
+    """The share of particle in each pixel, from 0 to 1. What is overruled stays near a half, as a doubtful case.
+
+    Unless the paint `agreed` with the automatic outlines, lying outside those counts against nothing.
+    """
     half, lenient, strict = th.VOTES
-    share = np.clip(
-        votes + np.float32(th.AUTOMATIC_SAY) * (blur(automatic.astype(np.float32), 1) - 0.5), 0, 1
-    )
+    within = blur(automatic.astype(np.float32), 1)
+    share = np.clip(votes + np.float32(th.AUTOMATIC_SAY) * (within - 0.5 if agreed else within / 2), 0, 1)
 
     labels = np.asarray(cv2.connectedComponents(automatic.view(np.uint8))[1], np.int32)
     own = labels[automatic]
@@ -29,7 +31,9 @@ def reconciled(votes: Array, automatic: Mask) -> Array:
 
     found = share > half
     own = np.asarray(cv2.connectedComponents(found.view(np.uint8))[1], np.int32)[found]
-    stays = (_means(own, automatic[found]) > 0) | (_means(own, votes[found]) > th.ADDING)
+    stays = (_means(own, automatic[found]) > 0) | (
+        _means(own, votes[found]) > (th.ADDING if agreed else strict)
+    )
     share[found] = np.where(stays[own], share[found], (half + lenient) / 2)
 
     # A pixel that touches two automatic particles is where a bridge of blur was cut.

@@ -211,10 +211,11 @@ def classify(segmenter: Segmenter, image: Micrograph, inspected: Mask, progress:
         layers = scene.features(tile.window)[:, *tile.inner]
         votes = vote(forest, layers.reshape(len(layers), -1), th.FIRST_TREES).reshape(layers.shape[1:])
         confidence[tile.core] = 255 * np.minimum(blur(votes, 0.7), 1) * inspected[tile.core]
-    if segmenter._agreed:
+    if segmenter._agreed or segmenter._format >= 4:
         voted = confidence.copy()
         for tile in tiles(inspected.shape):
-            share = reconciled(voted[tile.window] / np.float32(255), scene.automatic(tile.window))
+            votes, automatic = voted[tile.window] / np.float32(255), scene.automatic(tile.window)
+            share = reconciled(votes, automatic, agreed=bool(segmenter._agreed))
             confidence[tile.core] = 255 * share[tile.inner] * inspected[tile.core]
     largest = [areas(*connect(to_runs(confidence > 255 * share)[0])).max(initial=0) for share in th.VOTES]
     if scene.largest_px and th.SAME_AREA < scene.largest_px[0] / max(largest[0], 1) < 1 / th.SAME_AREA:

@@ -38,7 +38,7 @@ OUTLINE_PX = 2.5
 # [ratio] Largest particles whose areas are this alike, with and without training, are taken to be the same.
 SAME_AREA = 0.7
 
-# --- The votes beside the automatic outlines, where the paint agreed with those ---
+# --- The votes beside the automatic outlines ---
 
 # [share] Of the votes. Lying within the automatic outlines, and not outside them, is worth this much.
 AUTOMATIC_SAY = 0.3
@@ -46,5 +46,5 @@ AUTOMATIC_SAY = 0.3
 LEAST_KEPT = 0.4
 # [share] Of the votes. It is removed only with fewer.
 REMOVING = 0.25
-# [share] Of the votes. A new particle needs more.
+# [share] Of the votes. A new particle needs more, where the paint agreed with those outlines.
 ADDING = 0.75

@@ -152,7 +152,19 @@ def test_whole_objects_change_only_by_a_clear_majority():
     automatic, votes = np.zeros((20, 80), bool), np.zeros((20, 80), np.float32)
     for left, found, share in ((5, True, 0.3), (25, True, 0.1), (45, False, 0.7), (65, False, 0.9)):
         automatic[5:15, left : left + 10], votes[5:15, left : left + 10] = found, share
-    assert (reconciled(votes, automatic)[10, 10::20] > 0.5).tolist() == [True, False, False, True]
+    assert (reconciled(votes, automatic, agreed=True)[10, 10::20] > 0.5).tolist() == [
+        True,
+        False,
+        False,
+        True,
+    ]
+    # Paint that shows the automatic search to miss things adds more freely, and removes no more freely.
+    assert (reconciled(votes, automatic, agreed=False)[10, 10::20] > 0.5).tolist() == [
+        True,
+        False,
+        True,
+        True,
+    ]
 
 
 @pytest.mark.parametrize("spoil", [lambda a: -a, lambda a: a[1:]])
