@@ -15,7 +15,6 @@ from fractolab.imaging.markers.fronts.front import Front
 from fractolab.imaging.markers.fronts.geometry import ellipse_of, natural_heading
 from fractolab.imaging.markers.notes import BOTH_SIDES, FEW_ABREAST, LAST_FRONT, STRAIGHT
 from fractolab.imaging.markers.tracing.lines import Line
-from fractolab.imaging.markers.tracing.thresholds import WEAK_SUPPORT
 from fractolab.imaging.markers.tracing.trace import Scene, trace
 from fractolab.imaging.markers.tracing.verdict import Tracing
 from fractolab.quality import Doubt
@@ -99,7 +98,7 @@ def _series(marks: list[Mark]) -> list[Mark]:
 def _weak_series(tracings: list[Tracing], origin: Floats, surface: Surface) -> list[Mark]:
     """The marks of the best supported tracing that has a series."""
     ranked = sorted(tracings, key=lambda tracing: -tracing.support)
-    marks = (_marks_of(one, origin, surface) for one in ranked if one.support > WEAK_SUPPORT)
+    marks = (_marks_of(one, origin, surface) for one in ranked if one.plausible)
     return next(filter(_series, marks), [])
 
 

@@ -11,7 +11,7 @@ from fractolab.imaging.filters import blur, sample
 from fractolab.imaging.markers.fronts.geometry import crossing, ellipse_of
 from fractolab.imaging.markers.origins import thresholds as th
 from fractolab.imaging.markers.origins.behind import specimen_outline, surface_behind
-from fractolab.imaging.markers.tracing.thresholds import MARGIN_PX, WEAK_SUPPORT
+from fractolab.imaging.markers.tracing.thresholds import MARGIN_PX
 from fractolab.imaging.markers.tracing.trace import Scene, trace
 from fractolab.imaging.markers.tracing.verdict import Tracing
 
@@ -65,7 +65,7 @@ def suggest_origin(scene: Scene, progress: Progress, hint: Floats | None = None)
         if found is not None and not (extra and (isinstance(found, str) or found.heading is not None)):
             return _on_specimen(found, outline)
         open_ones += [best] * best.convincing
-        if lined and best.support > WEAK_SUPPORT and len(starts) < most:
+        if lined and best.plausible and len(starts) < most:
             # Fronts that were traced from the wrong place still point back to a better one.
             back = _behind(scene, best).xy
             if np.linalg.norm(back - starts, axis=1).min() > th.RETRACE_PX:

@@ -28,6 +28,11 @@ class Tracing:
     elliptical: bool = False
 
     @property
+    def plausible(self) -> bool:
+        """Whether it is worth following up, though it may not convince by itself."""
+        return self.support > th.WEAK_SUPPORT
+
+    @property
     def convincing(self) -> bool:
         """Whether the lines are taken for fronts."""
         return self.support >= th.LEAST_SUPPORT
