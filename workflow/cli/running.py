@@ -66,7 +66,9 @@ class Run:
             report=self.report,
         )
         report = WORD_FILE if self.report.for_word else "report.html"
-        show(sections, self.chain.out, report, PlainWords(sections, self.chain.display).in_units)
+        display = self.chain.display
+        in_units = PlainWords(sections, display).in_units if display.system == "inch" else str
+        show(sections, self.chain.out, report, in_units)
         if any(section.failed for section in sections):
             raise typer.Exit(1)
 

@@ -96,10 +96,12 @@ def _upright_gutters(grey: Array) -> list[tuple[int, int]]:
 
 def _is_shrinkage_gap(rows: Array, left: int, right: int) -> bool:
     """Whether a black strip parts plain, dark mount from metal whose edge wanders. A gutter's edges are ruled."""
+    if np.median(rows[:, left:right]) > th.GUTTER_BLACK:
+        return False
     mount, metal = sorted((rows[:, :left][:, ::-1], rows[:, right:]), key=np.median)
     level = np.median(metal)
     plain = np.ptp(np.percentile(mount, [25, 75])) < th.GUTTER_CONTRAST and np.median(mount) < level / 2
-    if not plain or np.median(rows[:, left:right]) > th.GUTTER_BLACK:
+    if not plain:
         return False
     starts = (metal[:, : th.WIDEST_LINE_PX] > level / 2).argmax(axis=1)
     return bool(1 - np.bincount(starts).max() / len(starts) > th.WANDERING)
