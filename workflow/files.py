@@ -66,6 +66,11 @@ def sha256(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
+def absolute(path: Path) -> Path:
+    """One spelling of a path. Links keep their names."""
+    return Path(os.path.abspath(path))  # noqa: PTH100
+
+
 def beside(anchor: Path, name: str) -> Path:
     """A path as typed in a file in the folder `anchor`, on Windows or elsewhere."""
     return anchor / Path(name.strip().replace("\\", "/")).expanduser()

@@ -1,7 +1,6 @@
 """What the tables beside some images say of them, and how that stands to the work saved for each."""
 
 import contextlib
-import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,7 +8,7 @@ from pathlib import Path
 from fractolab.errors import InputError
 from fractolab.quality import Doubt
 from fractolab.workflow.annotations.model import Annotation, Calibration, Changes
-from fractolab.workflow.files import beside, relative
+from fractolab.workflow.files import absolute, beside, relative
 from fractolab.workflow.tables.read import read_table
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
@@ -28,11 +27,6 @@ class Listed:
     pixel_size_um: float | None
 
 
-def whole(path: Path) -> Path:
-    """One spelling of a path. Links keep their names, as they do in a list of images."""
-    return Path(os.path.abspath(path))  # noqa: PTH100
-
-
 def tables_in(folders: Iterable[Path]) -> list[Path]:
     """The tables that may list fields, those called fields.csv first."""
     found = [
@@ -48,7 +42,7 @@ def read_listed(path: Path) -> dict[Path, Listed]:
     distances = table.positive("distance", "mm", gaps=True).tolist()
     sizes = table.positive("pixel_size", "um", gaps=True).tolist()
     return {
-        whole(beside(path.parent, name)): Listed(path, distance_mm, size if size > 0 else None)
+        absolute(beside(path.parent, name)): Listed(path, distance_mm, size if size > 0 else None)
         for name, distance_mm, size in zip(table.text("image"), distances, sizes, strict=True)
         if name and distance_mm > 0
     }
@@ -132,6 +126,6 @@ def cracks_of(
         place = path.parent if table is None else table.parent
         place = table.with_suffix("") if table and homes.count(place) > 1 else place
         if place not in names:
-            names[place] = "" if whole(place) == whole(folder) else relative(place, folder)
+            names[place] = "" if absolute(place) == absolute(folder) else relative(place, folder)
         found[path] = name or names[place]
     return found

@@ -9,6 +9,7 @@ from pathlib import Path, PurePosixPath
 from fractolab.errors import InputError
 from fractolab.quality import Doubt
 from fractolab.text import natural_order
+from fractolab.workflow.files import absolute
 from fractolab.workflow.folder.manifest import RECORDS
 from fractolab.workflow.folder.recognise import known_files
 
@@ -39,7 +40,7 @@ def list_images(paths: Sequence[Path], suffixes: Collection[str]) -> dict[str, P
         if not files:
             raise InputError(f"{path} holds no images ({', '.join(sorted(suffixes))}).")
         for depth, file in files:
-            found.setdefault(Path(os.path.abspath(file)), (depth, file))  # noqa: PTH100 - links keep their names
+            found.setdefault(absolute(file), (depth, file))
     depths = {whole: depth for whole, (depth, _) in found.items()}
     while True:
         names = {whole: "/".join(whole.parts[1:][-depth:]) for whole, depth in depths.items()}

@@ -14,7 +14,7 @@ from fractolab.workflow.annotations.model import Place
 from fractolab.workflow.batch.listing import list_images
 from fractolab.workflow.editing.digests import Digest, Outcome
 from fractolab.workflow.editing.settings import load_settings
-from fractolab.workflow.files import read_stored, relative, sha256
+from fractolab.workflow.files import absolute, read_stored, relative, sha256
 from fractolab.workflow.folder.manifest import RECORDS
 
 RESULTS = "fractolab-results"
@@ -28,7 +28,7 @@ class Project:
     """
 
     def __init__(self, path: Path, only: Sequence[Path] = ()) -> None:
-        self.opened = path = tables.whole(path)
+        self.opened = path = absolute(path)
         if not path.exists():
             raise InputError(f"{path} does not exist. Check the name and the folder.")
         self.folder, self._only = path if path.is_dir() else path.parent, only

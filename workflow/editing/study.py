@@ -15,7 +15,6 @@ from pydantic import JsonValue
 
 from fractolab.errors import InputError
 from fractolab.shapes import half_disc_radius
-from fractolab.workflow.annotations.listed import whole
 from fractolab.workflow.batch.runner import Runner
 from fractolab.workflow.common.options import Keys
 from fractolab.workflow.common.results import Results
@@ -23,7 +22,7 @@ from fractolab.workflow.editing import forms
 from fractolab.workflow.editing.digests import Outcome
 from fractolab.workflow.editing.project import RESULTS, Project
 from fractolab.workflow.editing.settings import keep
-from fractolab.workflow.files import FORMAT, beside, relative, write_atomically
+from fractolab.workflow.files import FORMAT, absolute, beside, relative, write_atomically
 from fractolab.workflow.folder.manifest import RECORDS
 from fractolab.workflow.folder.output import open_folder
 from fractolab.workflow.output.report.options import ReportOptions
@@ -295,7 +294,7 @@ def _life(project: Project) -> dict[str, Keys]:
 
 def _link(image: Path, folder: Path) -> str:
     """An image that is a link keeps its own name, since its annotation lies beside that."""
-    return f"{relative(whole(image).parent, folder)}/{image.name}".removeprefix("./")
+    return f"{relative(absolute(image).parent, folder)}/{image.name}".removeprefix("./")
 
 
 def _bands_file(study: Path) -> Path:

@@ -1,6 +1,5 @@
 """The names by which a customer can tell images apart."""
 
-import os
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -8,29 +7,26 @@ from pathlib import Path
 
 from fractolab.quality import Doubt
 from fractolab.workflow.common.results import Results
+from fractolab.workflow.files import absolute
 
 
 def with_subfolders(sections: Sequence[Results]) -> list[Results]:
     """Images that were listed one by one, as the workbench does, get their folder if there are several."""
-    folders = {_whole(picture.source).parent for section in sections for picture in section.pictures}
+    folders = {absolute(picture.source).parent for section in sections for picture in section.pictures}
     outermost = {folder for folder in folders if all(other.is_relative_to(folder) for other in folders)}
     named = []
     for section in sections:
         given = section.settings.get("images")
-        listed = {_whole(Path(str(path))) for path in given} if isinstance(given, list | tuple) else set()
+        listed = {absolute(Path(str(path))) for path in given} if isinstance(given, list | tuple) else set()
         names = {
             picture.name: f"{path.parent.name}/{picture.name}"
             for picture in section.pictures
-            if (path := _whole(picture.source)) in listed
+            if (path := absolute(picture.source)) in listed
             and picture.name == path.name
             and path.parent not in outermost
         }
         named.append(_renamed(section, names) if names else section)
     return named
-
-
-def _whole(path: Path) -> Path:
-    return Path(os.path.abspath(path))  # noqa: PTH100 - links keep their names
 
 
 def _renamed(section: Results, names: Mapping[str, str]) -> Results:
